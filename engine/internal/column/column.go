@@ -1,0 +1,97 @@
+// Package column holds data as the engine reads it: whole columns in flat slices that generated
+// code indexes by row, and the small vectors that generated code writes. It converts both from and
+// to Arrow.
+package column
+
+import (
+	"math"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+// MaxRows is the most rows in a table or an intermediate result, since row numbers are int32.
+const MaxRows = math.MaxInt32 - 1
+
+// Column is Len values of one type. It is never changed once made. The value under a NULL is
+// arbitrary but safe to read.
+type Column struct {
+	Type  types.Type
+	Len   int
+	Valid []byte // a bit per row, lowest first, set where not NULL; nil if no row is NULL
+
+	// Kinds Int and Bool are in I32 if Narrow, and otherwise in I64.
+	Narrow bool
+	I32    []int32
+	I64    []int64
+	F64    []float64
+	Wide   []types.Wide
+
+	// Kind String is a list of entries, entry e being Bytes[Offsets[e]:Offsets[e+1]]. Row r holds
+	// entry Codes[r], or entry r if Codes is nil. Entries need not be distinct.
+	Codes   []int32
+	Offsets []int64
+	Bytes   []byte
+}
+
+// IsNull reports whether a row is NULL.
+func (c *Column) IsNull(row int) bool { return c.Valid != nil && c.Valid[row>>3]>>(row&7)&1 == 0 }
+
+// Int returns a row of kind Int or Bool.
+func (c *Column) Int(row int) int64 {
+	if c.Narrow {
+		return int64(c.I32[row])
+	}
+	return c.I64[row]
+}
+
+// Entry returns an entry of a column of kind String, uncopied.
+func (c *Column) Entry(e int) string { return kernel.String(c.Bytes[c.Offsets[e]:c.Offsets[e+1]]) }
+
+// String returns a row of kind String, uncopied.
+func (c *Column) String(row int) string {
+	if c.Codes != nil {
+		return c.Entry(int(c.Codes[row]))
+	}
+	return c.Entry(row)
+}
+
+// Table is columns of one length. It may have rows and no columns.
+type Table struct {
+	Rows    int
+	Columns []*Column
+}
+
+// BatchRows is the length of a Vector.
+const BatchRows = 1024
+
+// Vector is a buffer of BatchRows values in the slice of its type's kind; a Bool is 0 or 1 in Ints.
+// The value under a NULL is arbitrary. Strings may point into columns, so whoever keeps one beyond
+// the query copies it.
+type Vector struct {
+	Type    types.Type
+	Nulls   []bool // nil if no value can be NULL
+	Ints    []int64
+	Wides   []types.Wide
+	Floats  []float64
+	Strings []string
+}
+
+// NewVector returns a vector of BatchRows zeros.
+func NewVector(t types.Type, nullable bool) *Vector {
+	v := &Vector{Type: t}
+	if nullable {
+		v.Nulls = make([]bool, BatchRows)
+	}
+	switch t.Kind() {
+	case types.KindBool, types.KindInt:
+		v.Ints = make([]int64, BatchRows)
+	case types.KindWide:
+		v.Wides = make([]types.Wide, BatchRows)
+	case types.KindFloat:
+		v.Floats = make([]float64, BatchRows)
+	case types.KindString:
+		v.Strings = make([]string, BatchRows)
+	}
+	return v
+}

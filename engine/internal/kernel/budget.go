@@ -1,0 +1,106 @@
+package kernel
+
+import (
+	"errors"
+	"fmt"
+	"math/bits"
+	"sync"
+)
+
+// ErrMemoryLimit is the cause of a query that needed more memory than the engine may use.
+var ErrMemoryLimit = errors.New("memory limit exceeded")
+
+// Budget counts an engine's large buffers against a limit, and keeps freed ones for reuse, since
+// the first touch of fresh memory costs more than most kernels do. The garbage collector owns every
+// buffer, so one that is dropped from the count stays valid for whoever still reads it.
+type Budget struct {
+	limit int64
+	evict func(bytes int64) bool
+
+	mu        sync.Mutex
+	used      int64 // includes idleBytes
+	idle      map[int][][]uint64
+	idleBytes int64
+}
+
+// maxIdleBytes bounds the freed buffers that wait for reuse.
+const maxIdleBytes = 768 << 20
+
+// NewBudget returns a budget of limit bytes. When it runs out it calls evict, if not nil, which
+// should Release about that many bytes and report whether it released any.
+func NewBudget(limit int64, evict func(bytes int64) bool) *Budget {
+	return &Budget{limit: limit, evict: evict, idle: map[int][][]uint64{}}
+}
+
+// Used returns the bytes in use, apart from those that wait for reuse.
+func (b *Budget) Used() int64 {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.used - b.idleBytes
+}
+
+// Release takes bytes off the count.
+func (b *Budget) Release(bytes int64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.used -= bytes
+}
+
+func (b *Budget) charge(bytes int64) {
+	for {
+		lacking := b.tryCharge(bytes)
+		if lacking <= 0 {
+			return
+		}
+		if bytes > b.limit || b.evict == nil || !b.evict(lacking) {
+			Fail(fmt.Errorf("%w: %.1f MiB more are needed, and the limit is %.1f MiB",
+				ErrMemoryLimit, float64(lacking)/(1<<20), float64(b.limit)/(1<<20)))
+		}
+	}
+}
+
+func (b *Budget) tryCharge(bytes int64) (lacking int64) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if bytes > b.limit-b.used {
+		clear(b.idle)
+		b.used, b.idleBytes = b.used-b.idleBytes, 0
+	}
+	if lacking = bytes - (b.limit - b.used); lacking <= 0 {
+		b.used += bytes
+	}
+	return lacking
+}
+
+// sizeClass rounds a number of words up to one of four sizes per power of two.
+func sizeClass(words int) int {
+	step := 1 << max(bits.Len(uint(words))-3, 0)
+	return (words + step - 1) &^ (step - 1)
+}
+
+// reuse returns an idle buffer of exactly this many words, or nil.
+func (b *Budget) reuse(words int) []uint64 {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	idle := b.idle[words]
+	if len(idle) == 0 {
+		return nil
+	}
+	last := len(idle) - 1
+	buffer := idle[last]
+	idle[last], b.idle[words] = nil, idle[:last]
+	b.idleBytes -= int64(words) * 8
+	return buffer
+}
+
+func (b *Budget) recycle(buffer []uint64) {
+	bytes := int64(len(buffer)) * 8
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.idleBytes+bytes > maxIdleBytes {
+		b.used -= bytes
+		return
+	}
+	b.idle[len(buffer)] = append(b.idle[len(buffer)], buffer)
+	b.idleBytes += bytes
+}

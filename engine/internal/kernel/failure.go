@@ -1,0 +1,49 @@
+package kernel
+
+import (
+	"fmt"
+	"runtime/debug"
+)
+
+// failure carries an error up through kernels and generated code, which have no error results.
+type failure struct{ error }
+
+func (f failure) Unwrap() error { return f.error }
+
+// Fail ends the running query with err. The nearest Catch receives it.
+func Fail(err error) { panic(failure{err}) }
+
+// Failf is Fail with a formatted error.
+func Failf(format string, args ...any) { Fail(fmt.Errorf(format, args...)) }
+
+// Must returns v, or ends the running query with err.
+func Must[T any](v T, err error) T {
+	if err != nil {
+		Fail(err)
+	}
+	return v
+}
+
+// InternalError is a panic that no input should be able to cause.
+type InternalError struct {
+	Cause string
+	Stack []byte
+}
+
+func (e *InternalError) Error() string { return "internal error: " + e.Cause }
+
+// Catch runs f and returns the error that it failed with. Any other panic becomes an
+// *InternalError, so that a fault ends one query and not the host.
+func Catch(f func()) (err error) {
+	defer func() {
+		switch r := recover().(type) {
+		case nil:
+		case failure:
+			err = r.error
+		default:
+			err = &InternalError{fmt.Sprint(r), debug.Stack()}
+		}
+	}()
+	f()
+	return nil
+}

@@ -1,0 +1,210 @@
+package kernel
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"unsafe"
+)
+
+// Scope is what a piece of work runs within: a context, a number of threads, and the buffers that it
+// has taken from a Budget. It is safe for concurrent use.
+type Scope struct {
+	ctx     context.Context
+	threads int
+	budget  *Budget
+	lasting bool
+
+	mu      sync.Mutex
+	buffers map[*uint64][]uint64
+	charged int64 // apart from buffers
+}
+
+// NewScope returns an empty scope, which must be closed.
+func (b *Budget) NewScope(ctx context.Context, threads int) *Scope {
+	return &Scope{ctx: ctx, threads: threads, budget: b, buffers: map[*uint64][]uint64{}}
+}
+
+// Child returns a scope like s for buffers that can be freed before s ends.
+func (s *Scope) Child() *Scope { return s.budget.NewScope(s.ctx, s.threads) }
+
+// Lasting returns a scope like s whose buffers are never reused, so they stay valid after Close.
+// It is for what is kept between queries.
+func (s *Scope) Lasting() *Scope {
+	child := s.Child()
+	child.lasting = true
+	return child
+}
+
+// Context returns the context of the work.
+func (s *Scope) Context() context.Context { return s.ctx }
+
+// Threads returns the most workers that Parallel uses.
+func (s *Scope) Threads() int { return s.threads }
+
+// Check fails if the work has been cancelled. Call it every few milliseconds.
+func (s *Scope) Check() {
+	if s.ctx.Err() != nil {
+		Fail(context.Cause(s.ctx))
+	}
+}
+
+// Charge counts memory that the work holds by other means, such as a map, until the scope closes.
+// A negative number gives some back.
+func (s *Scope) Charge(bytes int64) {
+	s.budget.charge(bytes)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.charged += bytes
+}
+
+// Bytes returns how much the scope holds.
+func (s *Scope) Bytes() int64 {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	bytes := s.charged
+	for _, buffer := range s.buffers {
+		bytes += int64(len(buffer)) * 8
+	}
+	return bytes
+}
+
+// Close gives back all that the scope holds.
+func (s *Scope) Close() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, buffer := range s.buffers {
+		s.giveBack(buffer)
+	}
+	clear(s.buffers)
+	s.budget.Release(s.charged)
+	s.charged = 0
+}
+
+func (s *Scope) giveBack(buffer []uint64) {
+	if s.lasting {
+		s.budget.Release(int64(len(buffer)) * 8)
+	} else {
+		s.budget.recycle(buffer)
+	}
+}
+
+// Plain is the types that hold no pointers.
+type Plain interface {
+	~bool | ~int8 | ~uint8 | ~int16 | ~uint16 | ~int32 | ~uint32 | ~int64 | ~uint64 | ~float32 | ~float64 | ~[2]int64
+}
+
+// smallWords is the size below which a buffer is neither counted nor reused.
+const smallWords = 128
+
+// Alloc returns n zeros that are valid until s closes. It fails at the memory limit.
+func Alloc[T Plain](s *Scope, n int) []T { return take[T](s, n, true) }
+
+// Scratch is Alloc for a caller that writes before it reads: the contents are arbitrary.
+func Scratch[T Plain](s *Scope, n int) []T { return take[T](s, n, false) }
+
+func take[T Plain](s *Scope, n int, zeroed bool) []T {
+	var element T
+	const maxElements = 1 << 48
+	words := (min(n, maxElements)*int(unsafe.Sizeof(element)) + 7) / 8
+	if words < smallWords {
+		return View[T](make([]uint64, words))[:n:n]
+	}
+	var buffer []uint64
+	if !s.lasting {
+		words = sizeClass(words)
+		buffer = s.budget.reuse(words)
+	}
+	reused := buffer != nil
+	if !reused {
+		s.budget.charge(int64(words) * 8)
+		buffer = make([]uint64, words)
+		adviseHugePages(View[byte](buffer))
+	}
+	s.mu.Lock()
+	s.buffers[&buffer[0]] = buffer
+	s.mu.Unlock()
+	values := View[T](buffer)[:n:n]
+	if reused && zeroed {
+		clear(values)
+	}
+	return values
+}
+
+// Free gives back, before s closes, a slice that starts where one from Alloc or Scratch did. It
+// ignores any other.
+func Free[T Plain](s *Scope, values []T) {
+	start := (*uint64)(unsafe.Pointer(unsafe.SliceData(View[uint64](values[:cap(values)]))))
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if buffer, held := s.buffers[start]; held {
+		delete(s.buffers, start)
+		s.giveBack(buffer)
+	}
+}
+
+// Grow returns values with room for extra more, moving it to a larger buffer of s and freeing the
+// old one if it must. The room holds arbitrary contents.
+func Grow[T Plain](s *Scope, values []T, extra int) []T {
+	if len(values)+extra <= cap(values) {
+		return values
+	}
+	larger := Scratch[T](s, max(len(values)+extra, 2*cap(values)))[:len(values)]
+	copy(larger, values)
+	Free(s, values)
+	return larger
+}
+
+// View returns the memory of values as another type, which it must be aligned for.
+func View[To, From Plain](values []From) []To {
+	var to To
+	var from From
+	n := len(values) * int(unsafe.Sizeof(from)) / int(unsafe.Sizeof(to))
+	if n == 0 {
+		return nil
+	}
+	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(values))), n)
+}
+
+// String returns bytes as a string, uncopied. It is valid for as long as they stay unchanged.
+func String(bytes []byte) string { return unsafe.String(unsafe.SliceData(bytes), len(bytes)) }
+
+// Parallel runs tasks 0 to n-1, started in order, on up to Threads workers, of which the caller is
+// worker 0. When all have stopped it passes on the first failure.
+func (s *Scope) Parallel(n int, run func(worker, task int)) {
+	workers := min(s.threads, n)
+	if workers <= 1 {
+		for task := range n {
+			s.Check()
+			run(0, task)
+		}
+		return
+	}
+	var next atomic.Int64
+	var first atomic.Pointer[error]
+	work := func(worker int) {
+		err := Catch(func() {
+			for task := int(next.Add(1)) - 1; task < n && first.Load() == nil; task = int(next.Add(1)) - 1 {
+				s.Check()
+				run(worker, task)
+			}
+		})
+		if err != nil {
+			first.CompareAndSwap(nil, &err)
+		}
+	}
+	var others sync.WaitGroup
+	for worker := 1; worker < workers; worker++ {
+		others.Go(func() { work(worker) })
+	}
+	work(0)
+	others.Wait()
+	if err := first.Load(); err != nil {
+		Fail(*err)
+	}
+}
+
+// Ranges cuts 0 to n into pieces of the given size and runs them with Parallel.
+func (s *Scope) Ranges(n, size int, run func(worker, lo, hi int)) {
+	s.Parallel((n+size-1)/size, func(worker, task int) { run(worker, task*size, min(n, (task+1)*size)) })
+}

@@ -1,0 +1,79 @@
+package logical
+
+import "github.com/trefoil-engine/trefoil/engine/internal/types"
+
+// Expr is a typed scalar expression over the atoms of one Block. It is never changed once made.
+type Expr struct {
+	Op           Op
+	Type         types.Type
+	Args         []*Expr
+	Atom, Column int           // OpColumn; OpMatched has Atom alone
+	Value        types.Value   // OpConst
+	Set          []types.Value // OpIn
+	Func         *Func         // OpCall
+}
+
+// Op is an operation that the back end knows. All else is a call to a Func.
+type Op uint8
+
+// Comparisons take two arguments of one kind and scale, whose types may differ otherwise, so an
+// INTEGER meets a BIGINT with no cast. They compare the machine values: strings by bytes, and
+// floats with NaN equal to itself and above all else.
+const (
+	OpColumn  Op = iota
+	OpConst      // may be NULL
+	OpMatched    // whether a Mark atom has a match; never NULL
+	OpEq
+	OpNe
+	OpLt
+	OpLe
+	OpGt
+	OpGe
+	OpSame   // IS NOT DISTINCT FROM
+	OpIn     // Args[0] is in Set, whose values are of its kind and scale, distinct and not NULL
+	OpAnd    // two or more arguments, in three-valued logic, left to right
+	OpOr     // the same
+	OpNot    //
+	OpIsNull //
+	OpCase   // condition, result, condition, result, ..., else; evaluated lazily
+	OpAdd    // machine arithmetic on two of kind Int or two of kind Float;
+	OpSub    // an Int outside Type.Bounds is an error
+	OpMul    //
+	OpRetype // the same machine value under another type of the same kind
+	OpCall   // Func applied to Args; NULL, without a call, if any of them is
+)
+
+// Func is a function of the host that generated code calls.
+type Func struct {
+	// Name shows in plans. Two Funcs with one name and signature compute the same, so it spells
+	// out whatever Impl has captured.
+	Name string
+	// Impl is a plain func value that is safe for concurrent use. Its parameters and result are
+	// bool, int64, types.Wide, float64 or string, by the kinds of the call. It reports bad input
+	// with kernel.Fail. It crosses the plugin boundary, hence the type.
+	Impl any
+	// Partial says that Impl has a second result, which is false for NULL.
+	Partial bool
+	// Fallible says that Impl may fail, so it must not be moved to rows the query would not give it.
+	Fallible bool
+	// For a func(string) bool: every string it accepts starts with Prefix and contains Needle.
+	Prefix, Needle string
+}
+
+// ColumnOf returns a reference to a column of an atom.
+func ColumnOf(atom, column int, t types.Type) *Expr {
+	return &Expr{Op: OpColumn, Type: t, Atom: atom, Column: column}
+}
+
+// Predicate returns a boolean operation.
+func Predicate(op Op, args ...*Expr) *Expr {
+	return &Expr{Op: op, Type: types.Of(types.Bool), Args: args}
+}
+
+// Walk calls visit on e and everything under it, parents first.
+func (e *Expr) Walk(visit func(*Expr)) {
+	visit(e)
+	for _, arg := range e.Args {
+		arg.Walk(visit)
+	}
+}

@@ -1,0 +1,30 @@
+package types
+
+import "math"
+
+// Bounds returns the least and greatest value of a type of kind Int or Bool.
+func (t Type) Bounds() (lo, hi int64) {
+	switch t.ID {
+	case Null, Bool:
+		return 0, 1
+	case Int8:
+		return math.MinInt8, math.MaxInt8
+	case Int16:
+		return math.MinInt16, math.MaxInt16
+	case Int32, Date:
+		return math.MinInt32, math.MaxInt32
+	case UInt8:
+		return 0, math.MaxUint8
+	case UInt16:
+		return 0, math.MaxUint16
+	case UInt32:
+		return 0, math.MaxUint32
+	case Decimal:
+		hi = 1
+		for range t.Precision {
+			hi *= 10
+		}
+		return 1 - hi, hi - 1
+	}
+	return math.MinInt64, math.MaxInt64
+}
