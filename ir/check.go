@@ -1,0 +1,140 @@
+package ir
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+)
+
+// Check reports the ways in which a program breaks the rules of scope and type.
+func Check(p *Program) error {
+	c := checker{pending: map[*Relation]bool{}}
+	for _, pipeline := range p.Pipelines {
+		c.pending[pipeline.Result] = true
+	}
+	for i, pipeline := range p.Pipelines {
+		c.require((pipeline.Result == nil) == (i == len(p.Pipelines)-1), "only the last pipeline lacks a result")
+		c.pipeline(pipeline)
+		delete(c.pending, pipeline.Result)
+	}
+	return errors.Join(c.faults...)
+}
+
+type checker struct {
+	pending map[*Relation]bool // results that are not computed yet
+	faults  []error
+}
+
+type scope map[*Var]bool
+
+func (c *checker) require(ok bool, rule string, labels ...string) bool {
+	if !ok {
+		c.faults = append(c.faults, fmt.Errorf("broken rule: %s %q", rule, labels))
+	}
+	return ok
+}
+
+func (c *checker) pipeline(p *Pipeline) {
+	for _, t := range p.Tries() {
+		c.trie(t)
+	}
+	bound := c.steps(p.Steps, scope{})
+	var types []Type
+	for _, field := range p.Fields {
+		c.expr(field, bound)
+		types = append(types, field.Type)
+	}
+	c.require(p.Grouped || len(p.Measures) == 0, "only a grouped pipeline has measures")
+	for _, m := range p.Measures {
+		c.measure(m, p.Steps, bound)
+		types = append(types, m.Type())
+	}
+	if p.Result != nil {
+		c.require(slices.EqualFunc(types, p.Result.Columns, func(t Type, col *Column) bool { return t == col.Type }),
+			"a result has the types of its pipeline", p.Result.Label)
+	}
+}
+
+func (c *checker) trie(t *Trie) {
+	c.require(!c.pending[t.Relation], "a result is computed before it is read", t.Relation.Label)
+	hashed := t.Levels[0].Rep == Hash
+	for i, level := range t.Levels {
+		c.require(level.Column.Type.Kind == Key && level.Column.Relation == t.Relation, "a level is a key of the trie's relation", t.Root.Label)
+		c.require(i == 0 || hashed && level.Rep == Hash || !hashed && level.Rep == Sorted, "inner levels are all hashed or all sorted", t.Root.Label)
+	}
+	c.require(t.Leaf == Count || hashed == (t.Leaf == Hash || t.Leaf == Vec || t.Leaf == SmallVec), "a leaf suits its levels", t.Root.Label)
+}
+
+// steps checks a nest and returns what is in scope at its end.
+func (c *checker) steps(steps []*Step, outer scope) scope {
+	bound := maps.Clone(outer)
+	for _, s := range steps {
+		for _, node := range s.Nodes {
+			c.require(node == node.Trie.Root || bound[node], "a node is bound before it is read", node.Label)
+			c.require((node.Depth == len(node.Trie.Levels)) == (s.Op == Rows), "rows are at the leaves and keys above them", node.Label)
+		}
+		inner := bound
+		if s.Body != nil {
+			inner = c.steps(s.Body, bound)
+		}
+		if s.Expr != nil {
+			c.expr(s.Expr, inner)
+		}
+		c.step(s, inner)
+		for _, v := range s.Binds {
+			c.require(!bound[v], "a variable is bound once", v.Label)
+			bound[v] = true
+		}
+	}
+	return bound
+}
+
+func (c *checker) step(s *Step, bound scope) {
+	switch s.Op {
+	case Scan:
+		c.require(!c.pending[s.Relation], "a result is computed before it is read", s.Relation.Label)
+	case Rows:
+		leaf := s.Nodes[0].Trie.Leaf
+		c.require(leaf != Count && leaf != Set, "a leaf that is visited has rows", s.Nodes[0].Label)
+	case Keys:
+		c.require(len(s.Binds) == len(s.Nodes)+1, "an intersection binds a key and a child of each node")
+	case Probe:
+		c.require(s.Expr.Type.Kind == Key, "a probe takes a key", s.Nodes[0].Label)
+	case Let:
+		c.require(s.Expr.Type == s.Binds[0].Type, "a variable has its value's type", s.Binds[0].Label)
+	case If:
+		c.require(s.Expr.Type.Kind == Bool, "a condition is boolean")
+	case Weigh:
+		c.require(s.Expr.Type == Type{Kind: Int}, "a weight is a count")
+	case Fold:
+		c.require(slices.EqualFunc(s.Binds, s.Measures, func(v *Var, m Measure) bool { return v.Type == m.Type() }), "a fold binds each measure")
+		for _, m := range s.Measures {
+			c.measure(m, s.Body, bound)
+		}
+	case Outer, Scalar:
+		c.require(s.Expr.Type.Kind == Row && s.Binds[0].Type == Type{Row, true}, "an outer join gives a row or NULL", s.Binds[0].Label)
+	}
+}
+
+func (c *checker) measure(m Measure, steps []*Step, bound scope) {
+	c.expr(m.Arg, bound)
+	c.require(m.Counted == nil || slices.Contains(steps, m.Counted), "a counted weight is in the measure's nest")
+	c.require(m.Op != Tally || m.Arg.Type == Type{Kind: Int}, "a tally adds counts")
+}
+
+func (c *checker) expr(e *Expr, bound scope) {
+	e.walk(func(e *Expr) {
+		switch e.Op {
+		case Ref:
+			c.require(bound[e.Var], "a variable is bound before it is read", e.Var.Label)
+		case Load:
+			at := e.Args[0].Type.Kind
+			c.require((at == Row || at == Key) && e.Type.Kind == e.Column.Type.Kind, "a column is read at a row", e.Column.Label)
+		case Eq, Ne, Lt, Le, Gt, Ge, Same, Add, Sub, Mul:
+			c.require(e.Args[0].Type.Kind == e.Args[1].Type.Kind, "operands are of one kind", e.Args[0].Type.String(), e.Args[1].Type.String())
+		case And, Or, Not:
+			c.require(!slices.ContainsFunc(e.Args, func(a *Expr) bool { return a.Type.Kind != Bool }), "logic takes booleans")
+		}
+	})
+}

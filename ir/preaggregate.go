@@ -1,0 +1,130 @@
+package ir
+
+import "slices"
+
+// liftFolds takes code motion to its end. A fold over a leaf that depends on nothing but the leaf's
+// keys has one value for each key, however often the key is probed. So it becomes a pipeline of its
+// own that sums to a dictionary, and the trie is built over that. Partial results then pass up the
+// join tree, and an aggregate over an acyclic join takes time linear in its input.
+func liftFolds(p *Program) {
+	var pipelines []*Pipeline
+	for _, pipeline := range p.Pipelines {
+		l := lifter{probes: map[*Var]*Step{}}
+		eachStep(pipeline.Steps, func(s *Step) {
+			if s.Op == Probe {
+				l.probes[s.Binds[0]] = s
+			}
+		})
+		pipeline.Steps = l.rewrite(pipeline.Steps)
+		pipelines = append(append(pipelines, l.lifted...), pipeline)
+	}
+	p.Pipelines = pipelines
+}
+
+type lifter struct {
+	probes map[*Var]*Step // by the node that each binds
+	lifted []*Pipeline
+}
+
+// rewrite lifts the folds of a nest, innermost first.
+func (l *lifter) rewrite(steps []*Step) []*Step {
+	var out []*Step
+	for i, s := range steps {
+		if s.Op != Fold {
+			out = append(out, s)
+			continue
+		}
+		s.Body = l.rewrite(s.Body)
+		switch {
+		case len(s.Body) == 0:
+			out = append(out, s)
+		case s.Body[0].Op == Rows && guards(steps[i+1:], s) && l.dependsOnKeys(s):
+			out = append(out, l.liftByKey(s)...)
+		case (s.Body[0].Op == Scan || s.Body[0].Op == Keys) && len(s.free()) == 0:
+			out = append(out, l.liftWhole(s)...)
+		default:
+			out = append(out, s)
+		}
+	}
+	return out
+}
+
+// guards reports whether steps go on only if the fold has rows. Then it is the same to them whether
+// a key has no rows or is missing.
+func guards(steps []*Step, fold *Step) bool {
+	return len(steps) > 0 && steps[0].Op == If && steps[0].Expr.Op == Gt && steps[0].Expr.Args[0].Var == fold.Binds[0] &&
+		steps[0].Expr.Args[1].Op == Zero
+}
+
+// keysOf returns the keys by which probes reach a leaf, outermost first, or nil if others do.
+func (l *lifter) keysOf(leaf *Var) []*Var {
+	keys := make([]*Var, leaf.Depth)
+	for node := leaf; node.Depth > 0; {
+		probe := l.probes[node]
+		if probe == nil || probe.Expr.Op != Ref {
+			return nil
+		}
+		node = probe.Nodes[0]
+		keys[node.Depth] = probe.Expr.Var
+	}
+	return keys
+}
+
+func (l *lifter) dependsOnKeys(fold *Step) bool {
+	leaf := fold.Body[0].Nodes[0]
+	keys := l.keysOf(leaf)
+	return keys != nil && !leaf.Trie.Unique &&
+		!slices.ContainsFunc(fold.free(), func(v *Var) bool { return v != leaf && !slices.Contains(keys, v) })
+}
+
+// liftByKey sums a fold for every key of its trie, and returns the steps that look the sum up.
+func (l *lifter) liftByKey(fold *Step) []*Step {
+	leaf, row := fold.Body[0].Nodes[0], fold.Body[0].Binds[0]
+	trie := leaf.Trie
+	lifted := l.newPipeline(trie.Relation.Label)
+	lifted.Steps = []*Step{{Op: Scan, Relation: trie.Relation, Binds: []*Var{row}}}
+	for i, key := range l.keysOf(leaf) {
+		c := trie.Levels[i].Column
+		lifted.Steps = append(lifted.Steps, &Step{Op: Let, Binds: []*Var{key}, Expr: At(c, row)},
+			&Step{Op: If, Expr: &Expr{Op: Joinable, Type: Type{Kind: Bool}, Column: c, Args: []*Expr{Use(key)}}})
+		lifted.Fields = append(lifted.Fields, Use(key))
+		trie.Levels[i].Column = lifted.Result.AddColumn(c.Label, c.ID, c.Type)
+	}
+	lifted.Steps = append(lifted.Steps, fold.Body[1:]...)
+	trie.Relation, trie.Unique = lifted.Result, true
+	return readTotals(lifted, fold, &Step{Op: Rows, Nodes: []*Var{leaf}})
+}
+
+// liftWhole sums a fold that depends on nothing once, and returns the steps that read its one row.
+func (l *lifter) liftWhole(fold *Step) []*Step {
+	relation := fold.Body[0].Relation
+	if relation == nil {
+		relation = fold.Body[0].Nodes[0].Trie.Relation
+	}
+	lifted := l.newPipeline(relation.Label)
+	lifted.Steps = fold.Body
+	return readTotals(lifted, fold, &Step{Op: Scan, Relation: lifted.Result})
+}
+
+func (l *lifter) newPipeline(label string) *Pipeline {
+	p := &Pipeline{Grouped: true, Result: &Relation{Label: label + "_agg"}}
+	l.lifted = append(l.lifted, p)
+	return p
+}
+
+// readTotals gives the fold's measures to the pipeline, and returns the step that visits its result
+// followed by those that bind the totals as the fold did.
+func readTotals(lifted *Pipeline, fold, visit *Step) []*Step {
+	row := &Var{Label: lifted.Result.Label + "_i", Type: Type{Kind: Row}}
+	visit.Binds = []*Var{row}
+	steps := []*Step{visit}
+	for i, m := range fold.Measures {
+		total := fold.Binds[i]
+		if m.Op == Any {
+			m.Op = Tally // only its sign is read
+		}
+		lifted.Measures = append(lifted.Measures, m)
+		steps = append(steps, &Step{Op: Let, Binds: []*Var{total}, Expr: At(lifted.Result.AddColumn(total.Label, 0, total.Type), row)})
+	}
+	return steps
+}

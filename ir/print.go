@@ -1,0 +1,225 @@
+package ir
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"math"
+	"strings"
+)
+
+// String returns the program in the paper's notation.
+func (p *Program) String() string { return newPrinter(true).program(p) }
+
+// Hash returns the plan hash: a digest of the program with its types, and without its labels.
+func (p *Program) Hash() string {
+	sum := sha256.Sum256([]byte(newPrinter(false).program(p)))
+	return hex.EncodeToString(sum[:16])
+}
+
+type printer struct {
+	strings.Builder
+	labelled  bool
+	vars      map[*Var]string
+	relations map[*Relation]string
+	columns   map[*Column]string
+	params    map[*Param]string
+	taken     map[string]int
+}
+
+func newPrinter(labelled bool) *printer {
+	return &printer{labelled: labelled, vars: map[*Var]string{}, relations: map[*Relation]string{},
+		columns: map[*Column]string{}, params: map[*Param]string{}, taken: map[string]int{}}
+}
+
+// name returns the name of a thing: its label, made distinct, or else its traits and a number.
+func name[T comparable](w *printer, names map[T]string, thing T, label, traits string) string {
+	if names[thing] == "" {
+		if !w.labelled {
+			label = "<" + traits + ">"
+		}
+		names[thing] = label
+		if w.taken[label]++; w.taken[label] > 1 {
+			names[thing] = fmt.Sprintf("%s'%d", label, w.taken[label])
+		}
+	}
+	return names[thing]
+}
+
+func (w *printer) variable(v *Var) string { return name(w, w.vars, v, v.Label, v.Type.String()) }
+
+func (w *printer) relation(r *Relation) string {
+	return name(w, w.relations, r, r.Label, fmt.Sprint("selected ", r.Selected))
+}
+
+func (w *printer) column(c *Column) string {
+	relation := w.relation(c.Relation)
+	return name(w, w.columns, c, relation+"."+c.Label, fmt.Sprint(relation, c.Type, c.Narrow))
+}
+
+func (w *printer) line(depth int, parts ...string) {
+	w.WriteString(strings.Repeat("  ", depth) + strings.Join(parts, "") + "\n")
+}
+
+func (w *printer) program(p *Program) string {
+	for _, pipeline := range p.Pipelines {
+		for _, t := range pipeline.Tries() {
+			w.trie(t)
+		}
+		if pipeline.Result == nil {
+			w.line(w.steps(0, pipeline.Steps), w.ending(pipeline))
+			continue
+		}
+		w.line(0, "let ", w.relation(pipeline.Result), " =")
+		w.line(w.steps(1, pipeline.Steps), w.ending(pipeline), " in")
+		if !w.labelled { // which column is which field
+			w.line(0, each(pipeline.Result.Columns, w.column))
+		}
+		w.line(0)
+	}
+	return w.String()
+}
+
+func (w *printer) trie(t *Trie) {
+	value := t.Leaf.String() + " {i -> 1}"
+	switch t.Leaf {
+	case Count:
+		value = "1"
+	case Set:
+		value = "@bit true"
+	}
+	for i := len(t.Levels) - 1; i >= 0; i-- {
+		value = fmt.Sprintf("%v {%s(i) -> %s}", t.Levels[i].Rep, w.column(t.Levels[i].Column), value)
+	}
+	note := ""
+	if t.Unique {
+		note = " // unique"
+	}
+	w.line(0, "let ", w.variable(t.Root), " = sum(<i, _> <- range(", w.relation(t.Relation), ".size)) ", value, " in", note)
+}
+
+// steps prints a nest and returns the depth at its end.
+func (w *printer) steps(depth int, steps []*Step) int {
+	for _, s := range steps {
+		binds, nodes := each(s.Binds, w.variable), strings.Join(mapped(s.Nodes, w.variable), " ∩ ")
+		switch s.Op {
+		case Scan:
+			w.line(depth, "sum(<", binds, ", _> <- range(", w.relation(s.Relation), ".size))")
+			depth++
+		case Rows:
+			w.line(depth, "sum(<", binds, ", _> <- ", nodes, ")")
+			depth++
+		case Keys:
+			w.line(depth, "sum(<", binds, "> <- ", nodes, ")")
+			depth++
+		case Probe:
+			key := w.expr(s.Expr)
+			w.line(depth, "if (", key, " ∈ ", nodes, ") then let ", binds, " = ", nodes, "(", key, ") in")
+		case Let:
+			w.line(depth, "let ", binds, " = ", w.expr(s.Expr), " in")
+		case If:
+			w.line(depth, "if (", w.expr(s.Expr), ") then")
+		case Fold:
+			w.line(depth, "let <", binds, "> =")
+			w.line(w.steps(depth+1, s.Body), w.measures(s.Measures, s.Body), " in")
+		case Outer, Scalar:
+			w.line(depth, "sum(<", binds, ", _> <- ", map[StepOp]string{Outer: "orNull", Scalar: "oneOrNull"}[s.Op], "(")
+			w.line(w.steps(depth+2, s.Body), "{", w.expr(s.Expr), " -> 1}))")
+			depth++
+		case Weigh: // shown as a factor at the end
+		}
+	}
+	return depth
+}
+
+func (w *printer) ending(p *Pipeline) string {
+	var fields []string
+	for i, field := range p.Fields {
+		fields = append(fields, fmt.Sprintf("c%d=%s", i, w.expr(field)))
+	}
+	record := "<" + strings.Join(fields, ", ") + ">"
+	switch {
+	case !p.Grouped:
+		return "{" + record + " -> " + w.expr(p.Multiplicity()) + "}"
+	case len(fields) == 0:
+		return w.measures(p.Measures, p.Steps)
+	}
+	return "{" + record + " -> " + w.measures(p.Measures, p.Steps) + "}"
+}
+
+func (w *printer) measures(measures []Measure, steps []*Step) string {
+	return "<" + each(measures, func(m Measure) string {
+		addend := w.expr(m.Addend(steps))
+		if m.Op == Tally {
+			return addend
+		}
+		return "promote[" + [...]string{Sum: "sum", Min: "min_sum", Max: "max_sum", Any: "any"}[m.Op] + "](" + addend + ")"
+	}) + ">"
+}
+
+var infix = map[Op]string{Eq: "==", Ne: "!=", Lt: "<", Le: "<=", Gt: ">", Ge: ">=", Same: "<=>",
+	And: "&&", Or: "||", Add: "+", Sub: "-", Mul: "*", Scale: "*"}
+
+func (w *printer) expr(e *Expr) string {
+	text := w.untyped(e)
+	if !w.labelled {
+		return fmt.Sprintf("%s:%v#%d", text, e.Type, e.Op)
+	}
+	return text
+}
+
+func (w *printer) untyped(e *Expr) string {
+	if symbol := infix[e.Op]; symbol != "" {
+		if e.Hi != 0 && e.Hi != math.MaxInt64 && !w.labelled {
+			symbol += fmt.Sprint(e.Lo, "..", e.Hi)
+		}
+		return strings.Join(mapped(e.Args, w.operand), " "+symbol+" ")
+	}
+	args := each(e.Args, w.expr)
+	switch e.Op {
+	case Ref:
+		return w.variable(e.Var)
+	case Const:
+		return w.param(e.Param)
+	case Load:
+		return w.column(e.Column) + "(" + args + ")"
+	case Decode:
+		return args
+	case Size:
+		if e.Relation != nil {
+			return w.relation(e.Relation) + ".size"
+		}
+		return args
+	case Call:
+		return w.param(e.Param) + "(" + args + ")"
+	case Null, Zero, One:
+		return map[Op]string{Null: "null", Zero: "0", One: "1"}[e.Op]
+	}
+	return map[Op]string{Joinable: "joinable", Not: "not", IsNull: "isNull", Case: "case"}[e.Op] + "(" + args + ")"
+}
+
+func (w *printer) operand(e *Expr) string {
+	if infix[e.Op] != "" {
+		return "(" + w.expr(e) + ")"
+	}
+	return w.expr(e)
+}
+
+func (w *printer) param(p *Param) string {
+	if w.labelled {
+		return p.Label
+	}
+	return name(w, w.params, p, "", fmt.Sprint("param ", p.Partial))
+}
+
+func mapped[T any](items []T, text func(T) string) []string {
+	texts := make([]string, len(items))
+	for i, item := range items {
+		texts[i] = text(item)
+	}
+	return texts
+}
+
+func each[T any](items []T, text func(T) string) string {
+	return strings.Join(mapped(items, text), ", ")
+}
