@@ -1,0 +1,95 @@
+package column
+
+import (
+	"math"
+
+	"github.com/apache/arrow/go/v17/arrow/memory"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+// taskRows is the size of one parallel task. It is a multiple of 8, so tasks share no byte of Valid.
+const taskRows = 1 << 16
+
+// Allocator returns an Arrow allocator of zeroed, 8-byte aligned memory that is freed when s closes.
+// At the memory limit it panics as kernel.Fail does.
+func Allocator(s *kernel.Scope) memory.Allocator { return scoped{s} }
+
+type scoped struct{ scope *kernel.Scope }
+
+func (a scoped) Allocate(size int) []byte { return kernel.Alloc[byte](a.scope, size) }
+
+func (a scoped) Reallocate(size int, old []byte) []byte {
+	if size <= len(old) {
+		return old[:size]
+	}
+	larger := a.Allocate(size)
+	copy(larger, old)
+	return larger
+}
+
+// Free does nothing, since a Column may outlive the array whose buffers it uses.
+func (scoped) Free([]byte) {}
+
+// IsNarrow reports whether the columns of a type are Narrow.
+func IsNarrow(t types.Type) bool {
+	if kind := t.Kind(); kind != types.KindInt && kind != types.KindBool {
+		return false
+	}
+	lo, hi := t.Bounds()
+	return lo >= math.MinInt32 && hi <= math.MaxInt32
+}
+
+// CheckRows fails if a table cannot have this many rows.
+func CheckRows(rows int) {
+	if rows > MaxRows {
+		kernel.Failf("a table or intermediate result has more than %d rows", MaxRows)
+	}
+}
+
+// newColumn returns a column of n rows with no buffers.
+func newColumn(t types.Type, n int) *Column {
+	CheckRows(n)
+	return &Column{Type: t, Len: n, Narrow: IsNarrow(t)}
+}
+
+// allocate gives a column of any kind but String a buffer of arbitrary values.
+func (c *Column) allocate(s *kernel.Scope) {
+	switch kind := c.Type.Kind(); {
+	case c.Narrow:
+		c.I32 = kernel.Scratch[int32](s, c.Len)
+	case kind == types.KindInt:
+		c.I64 = kernel.Scratch[int64](s, c.Len)
+	case kind == types.KindWide:
+		c.Wide = kernel.Scratch[types.Wide](s, c.Len)
+	case kind == types.KindFloat:
+		c.F64 = kernel.Scratch[float64](s, c.Len)
+	}
+}
+
+// Free gives the buffers that c took from s back before s closes. Nothing may read them afterwards.
+func (c *Column) Free(s *kernel.Scope) {
+	kernel.Free(s, c.Valid)
+	kernel.Free(s, c.I32)
+	kernel.Free(s, c.I64)
+	kernel.Free(s, c.F64)
+	kernel.Free(s, c.Wide)
+	kernel.Free(s, c.Codes)
+	kernel.Free(s, c.Offsets)
+	kernel.Free(s, c.Bytes)
+}
+
+func bitmapBytes(rows int) int { return (rows + 7) / 8 }
+
+type number interface {
+	~int8 | ~int16 | ~int32 | ~int64 | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~float32 | ~float64
+}
+
+// convert sets the first len(from) values of to.
+func convert[To, From number](to []To, from []From) {
+	to = to[:len(from)]
+	for i, v := range from {
+		to[i] = To(v)
+	}
+}

@@ -1,0 +1,77 @@
+package column
+
+import (
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+// Gather returns the given rows of c. The result shares no memory with c.
+func Gather(s *kernel.Scope, c *Column, rows []int32) *Column {
+	out := newColumn(c.Type, len(rows))
+	out.Narrow = c.Narrow
+	out.allocate(s)
+	switch kind := c.Type.Kind(); {
+	case kind == types.KindString:
+		out.gatherStrings(s, c, rows)
+	case kind == types.KindWide:
+		gather(s, out.Wide, c.Wide, rows)
+	case kind == types.KindFloat:
+		gather(s, out.F64, c.F64, rows)
+	case c.Narrow:
+		gather(s, out.I32, c.I32, rows)
+	default:
+		gather(s, out.I64, c.I64, rows)
+	}
+	if c.Valid != nil {
+		out.Valid = gatherBits(s, c.Valid, rows)
+		out.dropFullValid()
+	}
+	return out
+}
+
+func gather[T kernel.Plain](s *kernel.Scope, to, from []T, rows []int32) {
+	s.Ranges(len(rows), taskRows, func(_, lo, hi int) { pick(to[lo:hi], from, rows[lo:hi]) })
+}
+
+func gatherBits(s *kernel.Scope, from []byte, rows []int32) []byte {
+	to := kernel.Alloc[byte](s, bitmapBytes(len(rows)))
+	s.Ranges(len(rows), taskRows, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			to[i>>3] |= from[rows[i]>>3] >> (rows[i] & 7) & 1 << (i & 7)
+		}
+	})
+	return to
+}
+
+// gatherStrings keeps a dictionary that is smaller than the result, and otherwise spells the rows out.
+func (c *Column) gatherStrings(s *kernel.Scope, from *Column, rows []int32) {
+	if from.Codes != nil && from.entries() < len(rows) {
+		c.Codes = kernel.Scratch[int32](s, len(rows))
+		gather(s, c.Codes, from.Codes, rows)
+		c.concatEntries(s, []*Column{from})
+		return
+	}
+	c.spell(s, func(i int) string { return from.String(int(rows[i])) })
+}
+
+// spell gives c an entry for each row, a copy of what text returns for it.
+func (c *Column) spell(s *kernel.Scope, text func(row int) string) {
+	c.Offsets = kernel.Scratch[int64](s, c.Len+1)
+	c.Offsets[0] = 0
+	s.Ranges(c.Len, taskRows, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			c.Offsets[i+1] = int64(len(text(i)))
+		}
+	})
+	for i := range c.Len {
+		c.Offsets[i+1] += c.Offsets[i]
+	}
+	c.Bytes = kernel.Scratch[byte](s, int(c.Offsets[c.Len]))
+	s.Ranges(c.Len, taskRows, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			copy(c.Bytes[c.Offsets[i]:], text(i))
+		}
+	})
+}
+
+func (c *Column) entries() int { return max(len(c.Offsets)-1, 0) }

@@ -1,0 +1,142 @@
+package group
+
+import (
+	"math/bits"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+// fold adds a batch to measure m. NULLs are dealt with here, so that the loops below see none.
+func (t *Table) fold(m int, v *column.Vector, n int) {
+	op, state, groups := t.spec.Measures[m].Op, &t.columns[len(t.spec.Keys)+m], t.numbers
+	if v.HasNull(n) {
+		v, groups = t.withoutNulls(m, v, n)
+	}
+	if state.Nulls != nil {
+		state.revive(v, groups, op >= Min)
+	}
+	switch kind := v.Type.Kind(); {
+	case op == Count:
+		addCounts(state.Ints, groups, v.Ints)
+	case op == Sum && kind == types.KindFloat:
+		addFloats(state.Floats, groups, v.Floats)
+	case op == Sum && kind == types.KindWide:
+		addWides(state.Wides, groups, v.Wides)
+	case op == Sum:
+		addInts(state.Wides, groups, v.Ints)
+	case kind == types.KindFloat:
+		keepFloats(state.Floats, groups, v.Floats, op == Min)
+	case kind == types.KindWide:
+		keepWides(state.Wides, groups, v.Wides, op == Min)
+	case kind == types.KindString:
+		keepOrdered(state.Strings, groups, v.Strings, op == Min)
+	default:
+		keepOrdered(state.Ints, groups, v.Ints, op == Min)
+	}
+}
+
+// withoutNulls returns the values of a batch that are not NULL, and their groups.
+func (t *Table) withoutNulls(m int, v *column.Vector, n int) (*column.Vector, []int32) {
+	t.rows, t.picked = sized(t.rows, n), sized(t.picked, n)
+	kept := 0
+	for row, null := range kernel.View[byte](v.Nulls[:n]) {
+		t.rows[kept], t.picked[kept] = int32(row), t.numbers[row]
+		kept += int(1 - null)
+	}
+	// Merging gives a sum of Ints its partial results as Wides.
+	if t.dense[m] == nil || t.dense[m].Type != v.Type {
+		t.dense[m] = column.NewVector(v.Type, false)
+	}
+	t.dense[m].Pick(0, v, t.rows[:kept])
+	return t.dense[m], t.picked[:kept]
+}
+
+// revive marks groups as not NULL. With seed, one that was NULL starts from its value in v.
+func (s *store) revive(v *column.Vector, groups []int32, seed bool) {
+	for i, g := range groups {
+		if s.Nulls[g] {
+			if seed {
+				s.Pick(int(g), v, []int32{int32(i)})
+			}
+			s.Nulls[g] = false
+		}
+	}
+}
+
+func addCounts(counts []int64, groups []int32, values []int64) {
+	values = values[:len(groups)]
+	var overflow int64
+	for i, g := range groups {
+		old, v := counts[g], values[i]
+		sum := old + v
+		counts[g] = sum
+		overflow |= (old ^ sum) & (v ^ sum)
+	}
+	if overflow < 0 {
+		kernel.Failf("overflow: a count is out of range for BIGINT")
+	}
+}
+
+// addInts cannot overflow in fewer than 2^64 rows.
+func addInts(sums []types.Wide, groups []int32, values []int64) {
+	values = values[:len(groups)]
+	for i, g := range groups {
+		sum, v := &sums[g], values[i]
+		lo, carry := bits.Add64(uint64(sum[0]), uint64(v), 0)
+		hi, _ := bits.Add64(uint64(sum[1]), uint64(v>>63), carry)
+		sum[0], sum[1] = int64(lo), int64(hi)
+	}
+}
+
+func addWides(sums []types.Wide, groups []int32, values []types.Wide) {
+	values = values[:len(groups)]
+	var overflow int64
+	for i, g := range groups {
+		sum, v := &sums[g], &values[i]
+		lo, carry := bits.Add64(uint64(sum[0]), uint64(v[0]), 0)
+		hi, _ := bits.Add64(uint64(sum[1]), uint64(v[1]), carry)
+		overflow |= (sum[1] ^ int64(hi)) & (v[1] ^ int64(hi))
+		sum[0], sum[1] = int64(lo), int64(hi)
+	}
+	if overflow < 0 {
+		kernel.Failf("overflow: a sum is out of range for 128 bits")
+	}
+}
+
+func addFloats(sums []float64, groups []int32, values []float64) {
+	values = values[:len(groups)]
+	for i, g := range groups {
+		sums[g] += values[i]
+	}
+}
+
+func keepOrdered[T int64 | string](best []T, groups []int32, values []T, least bool) {
+	values = values[:len(groups)]
+	if least {
+		for i, g := range groups {
+			best[g] = min(best[g], values[i])
+		}
+		return
+	}
+	for i, g := range groups {
+		best[g] = max(best[g], values[i])
+	}
+}
+
+func keepFloats(best []float64, groups []int32, values []float64, least bool) {
+	for i, g := range groups {
+		if column.LessFloat(values[i], best[g]) == least {
+			best[g] = values[i]
+		}
+	}
+}
+
+func keepWides(best []types.Wide, groups []int32, values []types.Wide, least bool) {
+	for i, g := range groups {
+		if column.LessWide(values[i], best[g]) == least {
+			best[g] = values[i]
+		}
+	}
+}

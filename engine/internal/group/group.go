@@ -1,0 +1,130 @@
+// Package group is GROUP BY. Each worker adds its rows to a [Table] of its own, and [Merge] adds the
+// tables up.
+//
+// A key is a column that tells groups apart, with NULL as a value, -0 as 0 and all NaNs as one. A
+// measure is a column that is folded within a group, by an addition that also merges two partial
+// results. The clover query grouped by x with COUNT(*) has the key x and one measure, to which each
+// x adds the product of its counts in r, s and t.
+//
+// A batch of rows first gets group numbers, a key at a time, and then each measure runs one loop.
+package group
+
+import (
+	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+// Op is how a measure is folded. All but Count skip NULLs, and give NULL if there is nothing else.
+type Op uint8
+
+const (
+	// Count adds Ints that are never NULL, and fails on overflow.
+	Count Op = iota
+	// Sum adds kinds Int and Wide into a Wide, failing on overflow, and Floats into a Float.
+	Sum
+	// Min keeps the least value.
+	Min
+	// Max keeps the greatest value, which among floats is NaN.
+	Max
+)
+
+// Spec describes the vectors that a Table is given: its keys, then its measures.
+type Spec struct {
+	Keys     []Key
+	Measures []Measure
+}
+
+// Key is a column to group by. If it is Bounded, its values are integers from Lo to Hi, or NULL.
+type Key struct {
+	Type    types.Type
+	Lo, Hi  int64
+	Bounded bool
+}
+
+// Measure is a column to fold.
+type Measure struct {
+	Op     Op
+	Result types.Type
+}
+
+// Table is the groups that one goroutine has seen. It keeps strings uncopied.
+type Table struct {
+	scope   *kernel.Scope
+	spec    Spec
+	index   index
+	groups  int
+	columns []store // keys, then measures, each by group
+
+	// Buffers for one batch.
+	numbers, fresh, rows, picked []int32
+	dense                        []*column.Vector // by measure: the values that are not NULL
+}
+
+// New returns a table with no groups.
+func New(s *kernel.Scope, spec Spec) *Table {
+	t := &Table{scope: s, spec: spec, index: newIndex(s, spec.Keys), dense: make([]*column.Vector, len(spec.Measures))}
+	t.columns = make([]store, 0, len(spec.Keys)+len(spec.Measures))
+	for _, key := range spec.Keys {
+		t.columns = append(t.columns, newStore(s, key.Type))
+	}
+	for _, measure := range spec.Measures {
+		t.columns = append(t.columns, newStore(s, measure.Result))
+	}
+	return t
+}
+
+// Add folds in the first n rows, at most column.BatchRows, of the keys and then the measures.
+func (t *Table) Add(vectors []*column.Vector, n int) {
+	if n == 0 {
+		return
+	}
+	t.numbers = sized(t.numbers, n)
+	groups := t.index.number(vectors, t.numbers)
+	if groups > t.groups {
+		t.open(vectors, groups)
+	}
+	for m := range t.spec.Measures {
+		t.fold(m, vectors[len(t.spec.Keys)+m], n)
+	}
+}
+
+// open starts the groups that the batch is the first to have.
+func (t *Table) open(vectors []*column.Vector, groups int) {
+	t.fresh = rowsOfNew(t.fresh, t.numbers, t.groups, groups)
+	for i := range t.columns {
+		if m := i - len(t.spec.Keys); m >= 0 && t.spec.Measures[m].Op <= Sum {
+			t.columns[i].appendZeros(vectors[i], t.fresh)
+		} else {
+			t.columns[i].appendRows(vectors[i], t.fresh)
+		}
+	}
+	t.groups = groups
+}
+
+// rowsOfNew returns, in buffer, a row that has each of the numbers from old up to count.
+func rowsOfNew(buffer, numbers []int32, old, count int) []int32 {
+	// Older numbers land in a spare slot, which saves a branch that cannot be predicted.
+	fresh := count - old
+	buffer = sized(buffer, fresh+1)
+	for row, number := range numbers {
+		buffer[min(uint(int(number)-old), uint(fresh))] = int32(row)
+	}
+	return buffer[:fresh]
+}
+
+// sized returns a buffer of n arbitrary values. Buffers grow with the batches, so that a query of a
+// few rows allocates little.
+func sized[T int32 | int64](buffer []T, n int) []T {
+	if n > cap(buffer) {
+		return make([]T, n, max(n, min(4*n, column.BatchRows+1)))
+	}
+	return buffer[:n]
+}
+
+func (t *Table) free() {
+	t.index.free()
+	for i := range t.columns {
+		t.columns[i].free()
+	}
+}

@@ -1,0 +1,123 @@
+package group
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/intern"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+const (
+	// smallSpan is the span up to which an array is used from the start.
+	smallSpan = 1 << 12
+	// slotsPerGroup is how sparse a larger array may be. Until there are enough groups for that,
+	// clearing the array would cost more than hashing does.
+	slotsPerGroup = 64
+	// maxSpan bounds the array of one worker to 256 MiB.
+	maxSpan = 1 << 26
+)
+
+// packed numbers the rows of bounded keys by reading each row as the digits of one word.
+type packed struct {
+	scope  *kernel.Scope
+	digits []digit
+	span   int64 // every word is below it
+	groups int32
+
+	array  []int32       // by word: its group plus one
+	hashed *intern.Table // before there is an array
+	seen   []int64       // by group, while hashed: its word
+
+	words []int64 // for one batch
+}
+
+// digit is a key less its least value. NULL is base-1.
+type digit struct {
+	key      int
+	lo, base int64
+}
+
+// take makes a key the next digit, if the word has room.
+func (p *packed) take(i int, key Key) bool {
+	width := uint64(max(key.Hi, key.Lo) - key.Lo)
+	over, span := bits.Mul64(uint64(p.span), width+2)
+	if width > math.MaxInt64 || over != 0 || span > math.MaxInt64 {
+		return false
+	}
+	p.digits, p.span = append(p.digits, digit{i, key.Lo, int64(width + 2)}), int64(span)
+	return true
+}
+
+func (p *packed) number(keys []*column.Vector, numbers []int32) int {
+	p.words = sized(p.words, len(numbers))
+	clear(p.words)
+	for _, d := range p.digits {
+		d.appendTo(p.words, keys[d.key])
+	}
+	if p.array == nil && p.span <= min(smallSpan+int64(p.groups)*slotsPerGroup, maxSpan) {
+		p.moveToArray()
+	}
+	if p.array == nil {
+		p.hash(numbers)
+		return int(p.groups)
+	}
+	array, groups := p.array, p.groups
+	for i, word := range p.words {
+		// Written so as to compile without a branch, since new groups come at no set interval.
+		number, next := array[word], groups+1
+		if number == 0 {
+			number, groups = next, next
+		}
+		array[word], numbers[i] = number, number-1
+	}
+	p.groups = groups
+	return int(groups)
+}
+
+func (d digit) appendTo(words []int64, v *column.Vector) {
+	values, hasNull := v.Ints[:len(words)], v.HasNull(len(words))
+	for i, value := range values {
+		value -= d.lo
+		if hasNull && v.Nulls[i] {
+			value = d.base - 1
+		} else if uint64(value) >= uint64(d.base-1) {
+			panic("group: a key is outside its bounds")
+		}
+		words[i] = words[i]*d.base + value
+	}
+}
+
+func (p *packed) hash(numbers []int32) {
+	if p.hashed == nil {
+		p.hashed = intern.New(p.scope, types.KindInt, 0)
+	}
+	p.hashed.Add(&column.Vector{Ints: p.words}, len(numbers), numbers)
+	p.groups = int32(p.hashed.Len())
+	if p.span <= maxSpan && int(p.groups) > len(p.seen) {
+		p.seen = extend(p.scope, p.seen, int(p.groups)-len(p.seen))
+		for i, number := range numbers {
+			p.seen[number] = p.words[i]
+		}
+	}
+}
+
+func (p *packed) moveToArray() {
+	array := kernel.Alloc[int32](p.scope, int(p.span))
+	for group, word := range p.seen {
+		array[word] = int32(group) + 1
+	}
+	p.free()
+	p.array = array
+}
+
+func (p *packed) free() {
+	if p.hashed != nil {
+		p.hashed.Free()
+	}
+	kernel.Free(p.scope, p.seen)
+	kernel.Free(p.scope, p.array)
+	p.hashed, p.seen, p.array = nil, nil, nil
+}
