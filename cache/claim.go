@@ -14,8 +14,11 @@ import (
 )
 
 const (
-	lockSuffix = ".lock"
-	lockPoll   = 5 * time.Millisecond
+	// claimPrefix keeps a sweep from removing anything else, wherever a link in
+	// the work folder's place may lead.
+	claimPrefix = "claim-"
+	lockSuffix  = ".lock"
+	lockPoll    = 5 * time.Millisecond
 )
 
 // Lock waits until no other process or goroutine holds the lock of an entry,
@@ -25,13 +28,13 @@ func (d *Dir) Lock(ctx context.Context, kind, key string) (unlock func(), err er
 	if _, err := d.file(kind, key); err != nil {
 		return nil, err
 	}
-	return d.claim(ctx, kind+"+"+key)
+	return d.claim(ctx, claimPrefix+kind+"+"+key)
 }
 
 // Scratch makes an empty private folder inside the cache. If the process dies
 // before it calls remove, a later one sweeps the folder.
 func (d *Dir) Scratch() (path string, remove func(), err error) {
-	name := rand.Text()
+	name := claimPrefix + rand.Text()
 	if remove, err = d.claim(context.Background(), name); err != nil {
 		return "", nil, err
 	}
@@ -96,6 +99,9 @@ func stillLinked(lock *flock.Flock) bool {
 func (d *Dir) sweep() {
 	files, _ := os.ReadDir(d.work())
 	for _, f := range files {
+		if !strings.HasPrefix(f.Name(), claimPrefix) {
+			continue
+		}
 		if release, _ := d.tryClaim(strings.TrimSuffix(f.Name(), lockSuffix)); release != nil {
 			release()
 		}

@@ -34,6 +34,7 @@ func TestLeastRecentlyUsedGoesFirst(t *testing.T) {
 	wantKeys(t, d, "d", "a", "c")
 	must(t, d.Put("blob", "big", noise(3000, 2)))
 	wantKeys(t, d, "big")
+	wantContent(t, d, "big", noise(3000, 2))
 	if !exists(demo) {
 		t.Error("eviction removed the demo data")
 	}
@@ -74,8 +75,8 @@ func TestClearRemovesOnlyWhatIsOurs(t *testing.T) {
 	busy, remove, err := d.Scratch()
 	must(t, err)
 	defer remove()
-	gone := []string{plant(t, d, "demo/t.parquet", 1), plant(t, d, formatPrefix+"0/blob/a", 1), plant(t, d, format+"/"+workFolder+"/dead/x", 1)}
-	kept := []string{plant(t, d, "notes.txt", 1), plant(t, d, formatPrefix+"notes/a/b", 1), busy}
+	gone := []string{plant(t, d, "demo/t.parquet", 1), plant(t, d, formatPrefix+"0/blob/a", 1), plant(t, d, format+"/"+workFolder+"/"+claimPrefix+"dead/x", 1)}
+	kept := []string{plant(t, d, "notes.txt", 1), plant(t, d, formatPrefix+"notes/a/b", 1), plant(t, d, format+"/"+workFolder+"/Cargo.lock", 1), busy}
 	must(t, d.Clear())
 	wantKeys(t, d)
 	for _, path := range gone {

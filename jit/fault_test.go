@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -21,7 +22,7 @@ func TestDamagedEntriesAreRebuilt(t *testing.T) {
 	}{
 		"truncated plugin": {kindPlugin, func(b []byte) []byte { return b[:len(b)/2] }},
 		"altered plugin":   {kindPlugin, func(b []byte) []byte { b[len(b)/2] ^= 1; return b }},
-		"altered plan":     {kindPlan, func(b []byte) []byte { return []byte("../other") }},
+		"altered plan":     {kindPlan, func([]byte) []byte { return []byte("../other") }},
 	}
 	for name, damage := range damages {
 		t.Run(name, func(t *testing.T) {
@@ -52,9 +53,23 @@ func TestIntactPluginThatDoesNotLoadIsRebuilt(t *testing.T) {
 	wantScaled(t, newRig(t, Options{CacheDir: path}).load(u, Plugin), 3, true)
 }
 
+// After the runtime has refused a plugin, it refuses all others of that name.
+func TestPluginOfOtherSettingsIsRebuiltUnderANewName(t *testing.T) {
+	if testing.Short() {
+		t.Skip("compiles the runtime with other settings")
+	}
+	other := !slices.Contains(host().flags, "-trimpath=true")
+	s := spyOnGo(t, fmt.Sprintf(`mkdir "$BIN/once" 2>/dev/null && for arg; do shift; [ "$arg" = -o ] && set -- "$@" -trimpath=%v; set -- "$@" "$arg"; done`, other))
+	r, u := newRig(t, Options{CacheDir: folder(t)}), fresh(3)
+	_, err := r.Build(t.Context(), []Unit{u})
+	must(t, err)
+	wantScaled(t, r.load(u, Plugin), 3, true)
+	s.wantBuilds(t, 2)
+}
+
 func TestToolchainFaults(t *testing.T) {
 	needPlugins(t)
-	real, err := exec.LookPath("go")
+	goCommand, err := exec.LookPath("go")
 	must(t, err)
 	t.Run("no go", func(t *testing.T) {
 		t.Setenv("PATH", t.TempDir())
@@ -76,7 +91,7 @@ func TestToolchainFaults(t *testing.T) {
 		r := newRig(t, Options{CacheDir: folder(t)})
 		r.wantFallback("is go1.21.0", "install "+host().version)
 
-		must(t, errors.Join(os.MkdirAll(hostRoot+"/bin", 0o700), os.Symlink(real, hostRoot+"/bin/go")))
+		must(t, errors.Join(os.MkdirAll(hostRoot+"/bin", 0o700), os.Symlink(goCommand, hostRoot+"/bin/go")))
 		must(t, r.Check(t.Context()))
 		wantScaled(t, r.load(fresh(2), Plugin), 2, true)
 	})
@@ -95,7 +110,7 @@ func TestToolchainFaults(t *testing.T) {
 		r.queue.retryAt = time.Now()
 		wantScaled(t, r.load(fresh(2), Plugin), 2, true)
 	})
-	t.Run("plugin of other settings", func(t *testing.T) {
+	t.Run("junk for a plugin", func(t *testing.T) {
 		s := spyOnGo(t, `while [ "$1" != -o ]; do shift; done; echo junk > "$2"; exit`)
 		newRig(t, Options{CacheDir: folder(t)}).wantFallback("does not load")
 		s.wantBuilds(t, 1)
@@ -176,7 +191,7 @@ func TestMountFaults(t *testing.T) {
 		t.Run(options, func(t *testing.T) {
 			dir := t.TempDir()
 			script := fmt.Sprintf(`mount -t tmpfs -o mode=700,%s tmpfs "$1" && exec "$0"`, options)
-			out := runChild(t, child(t, dir, "key", "unshare", "-Urm", "sh", "-c", script, os.Args[0], dir))
+			out := runChild(t, child(t, dir, "unshare", "-Urm", "sh", "-c", script, os.Args[0], dir))
 			t.Log(out)
 			wantWords(t, out, append(words, "answer=70 native=false")...)
 			if strings.Count(out, "\n") != 2 {

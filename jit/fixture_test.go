@@ -67,6 +67,7 @@ func newRig(t *testing.T, opts Options) *rig {
 		r.lines = append(r.lines, line)
 	}
 	r.Compiler = New(opts)
+	r.queue.draining++ // full priority, or a busy machine would add restarts to the builds counted
 	t.Cleanup(func() { r.Close() })
 	return r
 }
@@ -155,9 +156,9 @@ type spy struct{ bin string }
 func spyOnGo(t *testing.T, onBuild string) spy {
 	t.Helper()
 	needPlugins(t)
-	real, err := exec.LookPath("go")
+	goCommand, err := exec.LookPath("go")
 	must(t, err)
-	return fakeGo(t, fmt.Sprintf("if [ $1 = build ]; then\necho $$ >> \"$BIN/builds\"\n%s\nfi\nexec '%s' \"$@\"", onBuild, real))
+	return fakeGo(t, fmt.Sprintf("if [ $1 = build ]; then\necho $$ >> \"$BIN/builds\"\n%s\nfi\nexec '%s' \"$@\"", onBuild, goCommand))
 }
 
 func fakeGo(t *testing.T, script string) spy {

@@ -14,6 +14,8 @@ import (
 
 const entryPoint = "Run"
 
+var errEntryPoint = errors.New("function " + entryPoint + " has the wrong type")
+
 // plan is a unit on its way into a plugin.
 type plan struct{ id, source string }
 

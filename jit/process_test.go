@@ -17,24 +17,22 @@ import (
 	"go.uber.org/goleak"
 )
 
-// With these set, the test binary answers one query and exits.
-const (
-	folderVariable = "TREFOIL_TEST_FOLDER"
-	keyVariable    = "TREFOIL_TEST_KEY"
-)
+// With this set, the test binary answers one query and exits.
+const folderVariable = "TREFOIL_TEST_FOLDER"
 
 func TestMain(m *testing.M) {
 	if dir := os.Getenv(folderVariable); dir != "" {
-		answerOnce(dir, os.Getenv(keyVariable))
+		answerOnce(dir)
 		return
 	}
 	goleak.VerifyTestMain(m)
 }
 
-func answerOnce(dir, key string) {
+func answerOnce(dir string) {
 	c := New(Options{CacheDir: dir, Notify: func(line string) { fmt.Println(line) }})
 	defer c.Close()
-	code, err := c.Load(context.Background(), scaled(key, 7), Auto)
+	c.queue.draining++ // as in newRig
+	code, err := c.Load(context.Background(), scaled("key", 7), Auto)
 	if err = errors.Join(err, c.Wait(context.Background())); err != nil {
 		log.Panic(err)
 	}
@@ -44,9 +42,9 @@ func answerOnce(dir, key string) {
 	fmt.Printf("answer=%d native=%v hit=%v\n", out[0], native, code.CacheHit())
 }
 
-func child(t *testing.T, dir, key, command string, args ...string) *exec.Cmd {
+func child(t *testing.T, dir, command string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(t.Context(), command, args...)
-	cmd.Env = append(os.Environ(), folderVariable+"="+dir, keyVariable+"="+key, "GORACE=atexit_sleep_ms=0")
+	cmd.Env = append(os.Environ(), folderVariable+"="+dir, "GORACE=atexit_sleep_ms=0")
 	return cmd
 }
 
@@ -65,7 +63,7 @@ func TestProcessesShareOneBuild(t *testing.T) {
 	outputs := make([]string, 5)
 	var all sync.WaitGroup
 	for i := range outputs {
-		all.Go(func() { outputs[i] = runChild(t, child(t, dir, "key", os.Args[0])) })
+		all.Go(func() { outputs[i] = runChild(t, child(t, dir, os.Args[0])) })
 	}
 	all.Wait()
 	for _, out := range outputs {
@@ -74,7 +72,7 @@ func TestProcessesShareOneBuild(t *testing.T) {
 	s.wantBuilds(t, 1)
 
 	t.Setenv("PATH", "")
-	if out := runChild(t, child(t, dir, "key", os.Args[0])); out != "answer=70 native=true hit=true\n" {
+	if out := runChild(t, child(t, dir, os.Args[0])); out != "answer=70 native=true hit=true\n" {
 		t.Errorf("a repeat with no toolchain printed %q", out)
 	}
 }
@@ -82,7 +80,7 @@ func TestProcessesShareOneBuild(t *testing.T) {
 func TestKilledBuildLeavesNothingThatHurts(t *testing.T) {
 	s := spyOnGo(t, `if mkdir "$BIN/once" 2>/dev/null; then echo half > "$TMPDIR/half.so"; `+hang+`; fi`)
 	dir := folder(t)
-	victim := child(t, dir, "key", os.Args[0])
+	victim := child(t, dir, os.Args[0])
 	must(t, victim.Start())
 	s.awaitChildren(t, 1)
 	orphan := s.numbers("builds")[0]
@@ -92,7 +90,7 @@ func TestKilledBuildLeavesNothingThatHurts(t *testing.T) {
 
 	work := filepath.Join(dir, "*", ".work", "*")
 	before, _ := filepath.Glob(work)
-	wantWords(t, runChild(t, child(t, dir, "key", os.Args[0])), "answer=70 native=true hit=false")
+	wantWords(t, runChild(t, child(t, dir, os.Args[0])), "answer=70 native=true hit=false")
 	if after, _ := filepath.Glob(work); len(before) == 0 || len(after) > 0 {
 		t.Errorf("leftovers before the next run: %q, and after it: %q", before, after)
 	}

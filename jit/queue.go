@@ -37,6 +37,7 @@ type queue struct {
 	idle     chan struct{} // closed when the worker ends; nil if there is none
 	wake     chan struct{} // cuts the worker's gathering short
 	draining int           // calls of Wait
+	starved  bool          // the last batch took too long at low priority
 
 	outage  error // the fault of the last build
 	retryAt time.Time
@@ -156,6 +157,7 @@ func (c *Compiler) Wait(ctx context.Context) error {
 	c.queue.draining++
 	c.queue.hurry()
 	c.mu.Unlock()
+	defer time.AfterFunc(waitPatience, c.expedite).Stop()
 	defer func() {
 		c.mu.Lock()
 		c.queue.draining--

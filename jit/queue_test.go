@@ -88,7 +88,17 @@ func TestBackgroundBuildOutlivesItsQueryButNotClose(t *testing.T) {
 	}
 }
 
-func TestHotProgramRestartsItsBuildAtFullPriority(t *testing.T) {
+func TestNeededBuildRestartsAtFullPriority(t *testing.T) {
+	for name, need := range map[string]func(*testing.T, *rig, Unit){
+		"hot":    func(_ *testing.T, r *rig, u Unit) { r.load(u, Auto).Interpreted(hotAfter) },
+		"forced": func(t *testing.T, r *rig, u Unit) { go func() { _, _ = r.Load(t.Context(), u, Plugin) }() },
+		"waited": func(t *testing.T, r *rig, _ Unit) { go func() { _ = r.Wait(t.Context()) }() },
+	} {
+		t.Run(name, func(t *testing.T) { wantRestart(t, need) })
+	}
+}
+
+func wantRestart(t *testing.T, need func(*testing.T, *rig, Unit)) {
 	s := spyOnGo(t, hang)
 	niceness := func(pid int) string {
 		out, err := exec.Command("ps", "-o", "nice=", "-p", strconv.Itoa(pid)).Output()
@@ -97,10 +107,12 @@ func TestHotProgramRestartsItsBuildAtFullPriority(t *testing.T) {
 		}
 		return strings.TrimSpace(string(out))
 	}
-	code := newRig(t, Options{CacheDir: folder(t)}).load(fresh(1), Auto)
+	r, u := newRig(t, Options{CacheDir: folder(t)}), fresh(1)
+	r.queue.draining = 0
+	r.load(u, Auto)
 	s.awaitChildren(t, 1)
 	eventually(t, "the build is niced", func() bool { return niceness(s.numbers("children")[0]) == strconv.Itoa(backgroundNice) })
-	code.Interpreted(hotAfter)
+	need(t, r, u)
 	s.awaitChildren(t, 2)
 	if got, want := niceness(s.numbers("children")[1]), niceness(os.Getpid()); got != want {
 		t.Errorf("niceness %s, want %s", got, want)
@@ -177,4 +189,17 @@ func TestCapKeepsItsLastPluginsForHotPrograms(t *testing.T) {
 	r.wantFallback("cap of 8", "raise")
 	wantScaled(t, r.load(cached, Plugin), 9, true)
 	s.wantBuilds(t, 3)
+}
+
+func TestBurstGoesIntoOnePlugin(t *testing.T) {
+	s := spyOnGo(t, "")
+	r := newRig(t, Options{CacheDir: folder(t), MaxPlugins: 1 << 20})
+	r.queue.draining = 0
+	r.store.allowance.used.Store(1 << 16) // so many that the worker gathers until Wait
+	codes := []*Code{r.load(fresh(0), Auto), r.load(fresh(1), Auto), r.load(fresh(2), Auto)}
+	r.wait()
+	for factor, code := range codes {
+		wantScaled(t, code, factor, true)
+	}
+	s.wantBuilds(t, 1)
 }

@@ -76,7 +76,7 @@ func (s *store) load(id string, urgent bool) (Func, error) {
 	}
 	run, ok := found.(Func)
 	if !ok {
-		return nil, miss(errors.New(entryPoint + " has the wrong type"))
+		return nil, miss(errEntryPoint)
 	}
 	return run, nil
 }

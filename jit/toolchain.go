@@ -96,9 +96,10 @@ func (w workshop) probe(ctx context.Context, command string) (version, cc string
 // compile builds the module in folder as the plugin file target.
 func (w workshop) compile(ctx context.Context, command, folder, target string) (output string, err error) {
 	// Symbols and DWARF only cost time, and macOS rejects a plugin without -w.
-	// -e reports the errors of every plan, not only the first ten.
+	// Without -compressdwarf=false the linker still runs the C compiler once
+	// more, to ask about compression. -e reports the errors of every plan.
 	args := slices.Concat([]string{"build", "-buildmode=plugin", "-buildvcs=false"}, host().flags,
-		[]string{"-gcflags=-dwarf=false -e", "-ldflags=-s -w", "-o", target, "."})
+		[]string{"-gcflags=-dwarf=false -e", "-ldflags=-s -w -compressdwarf=false", "-o", target, "."})
 	return w.run(ctx, folder, command, args...)
 }
 

@@ -16,6 +16,12 @@ const (
 	// with the plugins loaded, so that a long-lived process packs them fuller.
 	gatherTime = 25 * time.Millisecond
 
+	// A build at low priority may get no time on a busy machine. It is started
+	// again at full priority once it has run for patience, or been waited for
+	// for waitPatience.
+	patience     = 30 * time.Second
+	waitPatience = time.Second
+
 	maxBatch = 32
 	// urgentBatch is the size to which other jobs may fill a batch that a query waits for.
 	urgentBatch = 8
@@ -24,7 +30,8 @@ const (
 // batch is the jobs that go into one plugin.
 type batch struct {
 	jobs   []*job
-	low    bool // none of them is urgent
+	urgent bool // one of them is
+	low    bool // built at low priority
 	outage error
 	ctx    context.Context
 	cancel context.CancelFunc
@@ -46,10 +53,22 @@ func (c *Compiler) work() {
 			return
 		}
 		outcomes := map[*job]outcome{}
+		overdue := time.AfterFunc(patience, c.expedite)
 		err := c.provide(b, outcomes)
+		overdue.Stop()
 		for _, fault := range c.finish(b, outcomes, err) {
 			c.report(fault)
 		}
+		b.cancel()
+	}
+}
+
+// expedite has a build that runs at low priority started again without it.
+func (c *Compiler) expedite() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if b := c.queue.running; b != nil && b.low {
+		c.queue.starved = true
 		b.cancel()
 	}
 }
@@ -90,7 +109,7 @@ func (c *Compiler) nextBatch() *batch {
 		}
 		jobs, interpreted[j] = append(jobs, j), j.program.interpreted.Load()
 		if j.urgent() {
-			interpreted[j] += int64(hotAfter)
+			interpreted[j] += int64(hotAfter) // it may be a follower that is hot
 			urgent++
 		}
 	}
@@ -106,7 +125,8 @@ func (c *Compiler) nextBatch() *batch {
 	if urgent > 0 {
 		size = min(max(urgent, urgentBatch), maxBatch)
 	}
-	b := &batch{jobs: jobs[:min(size, len(jobs))], low: urgent == 0, outage: q.currentOutage()}
+	b := &batch{jobs: jobs[:min(size, len(jobs))], urgent: urgent > 0, outage: q.currentOutage()}
+	b.low, q.starved = !b.urgent && !q.starved && q.draining == 0, false
 	b.ctx, b.cancel = context.WithCancel(c.life)
 	q.running = b
 	return b
@@ -127,7 +147,7 @@ func (c *Compiler) provide(b *batch, outcomes map[*job]outcome) error {
 		case builds == maxBuilds, last.built > 0 && errors.As(why, new(rejectedError)):
 			return unloadable(why)
 		}
-		if err := c.store.allowance.check(!b.low); err != nil {
+		if err := c.store.allowance.check(b.urgent); err != nil {
 			for _, j := range missing {
 				outcomes[j] = outcome{err: err}
 			}
@@ -155,7 +175,7 @@ func (c *Compiler) loadJobs(b *batch, outcomes map[*job]outcome) (missing []*job
 		if _, done := outcomes[j]; done {
 			continue
 		}
-		if run, err := c.store.load(j.program.id, !b.low); errors.Is(err, cache.ErrMiss) {
+		if run, err := c.store.load(j.program.id, b.urgent); errors.Is(err, cache.ErrMiss) {
 			missing, why = append(missing, j), err
 		} else {
 			outcomes[j] = outcome{run: run, err: err}

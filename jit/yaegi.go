@@ -1,7 +1,6 @@
 package jit
 
 import (
-	"errors"
 	"fmt"
 	"io"
 
@@ -34,7 +33,7 @@ func evaluate(source string) (run Func, err error) {
 	}
 	run, ok := value.Interface().(Func)
 	if !ok {
-		return nil, errors.New(entryPoint + " has the wrong type")
+		return nil, errEntryPoint
 	}
 	return run, nil
 }
