@@ -1,0 +1,154 @@
+package scalar
+
+import (
+	"strings"
+	"time"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+func midnight(days int64) time.Time  { return time.Unix(days*secondsPerDay, 0).UTC() }
+func instant(micros int64) time.Time { return time.UnixMicro(micros).UTC() }
+
+func microsOf(t time.Time) int64 {
+	return narrow(AddWide(Scale(widen(t.Unix()), microsPerSecond), widen(int64(t.Nanosecond()/1000))))
+}
+
+// firstOfMonth returns the days from 1970 to a month, which is counted from January of year 0.
+func firstOfMonth(months int64) int64 {
+	return time.Date(int(floorDiv(months, 12)), time.Month(floorMod(months, 12)+1), 1, 0, 0, 0, 0, time.UTC).Unix() / secondsPerDay
+}
+
+// monthOf is the inverse of firstOfMonth.
+func monthOf(t time.Time) int64 {
+	year, month, _ := t.Date()
+	return int64(year)*12 + int64(month) - 1
+}
+
+// dateOf returns the days from 1970 to a date, if there is such a date.
+func dateOf(year, month, day int64) (int64, bool) {
+	if year < -1e7 || year > 1e7 || month < 1 || month > 12 || day < 1 || day > 31 {
+		return 0, false
+	}
+	days := firstOfMonth(year*12+month-1) + day - 1
+	return days, days < firstOfMonth(year*12+month) && days == int64(int32(days))
+}
+
+// shift adds a span to a timestamp. A day that the new month lacks becomes its last.
+func shift(micros int64, s span) int64 {
+	if s.months != 0 {
+		t := instant(micros)
+		month := monthOf(t) + s.months
+		s.days += min(firstOfMonth(month)+int64(t.Day())-1, firstOfMonth(month+1)-1) - floorDiv(micros, microsPerDay)
+	}
+	return narrow(AddWide(span{0, s.days, s.micros}.length(), widen(micros)))
+}
+
+// field is a part of a date or time, as EXTRACT and an interval name it.
+type field struct {
+	names      string
+	unit       span // zero if it is not a unit of time
+	ofTime     func(time.Time) int
+	ofInterval func(span) int64
+}
+
+func (f *field) name() string { return strings.Fields(f.names)[0] }
+
+// ordinal numbers periods of so many years from 1, as centuries are, and backwards from -1.
+func ordinal(year, years int) int {
+	if year > 0 {
+		return (year-1)/years + 1
+	}
+	return year/years - 1
+}
+
+func isoYear(t time.Time) int {
+	year, _ := t.ISOWeek()
+	return year
+}
+
+func isoWeek(t time.Time) int {
+	_, week := t.ISOWeek()
+	return week
+}
+
+func isoWeekday(t time.Time) int { return (int(t.Weekday())+6)%7 + 1 }
+
+var fields = []*field{
+	{"millennium millennia millenniums mil mils", span{months: 12000},
+		func(t time.Time) int { return ordinal(t.Year(), 1000) }, func(s span) int64 { return s.months / 12000 }},
+	{"century centuries cent c", span{months: 1200},
+		func(t time.Time) int { return ordinal(t.Year(), 100) }, func(s span) int64 { return s.months / 1200 }},
+	{"decade decades dec decs", span{months: 120},
+		func(t time.Time) int { return t.Year() / 10 }, func(s span) int64 { return s.months / 120 }},
+	{"year years y yr yrs", span{months: 12}, time.Time.Year, func(s span) int64 { return s.months / 12 }},
+	{"quarter quarters", span{months: 3},
+		func(t time.Time) int { return (int(t.Month()) + 2) / 3 }, func(s span) int64 { return s.months%12/3 + 1 }},
+	{"month months mon mons", span{months: 1},
+		func(t time.Time) int { return int(t.Month()) }, func(s span) int64 { return s.months % 12 }},
+	{"week weeks w weekofyear", span{days: 7}, isoWeek, nil},
+	{"day days d dayofmonth", span{days: 1}, time.Time.Day, func(s span) int64 { return s.days }},
+	{"hour hours h hr hrs", span{micros: microsPerHour}, time.Time.Hour, func(s span) int64 { return s.micros / microsPerHour }},
+	{"minute minutes m min mins", span{micros: microsPerMinute},
+		time.Time.Minute, func(s span) int64 { return s.micros / microsPerMinute % 60 }},
+	{"second seconds s sec secs", span{micros: microsPerSecond},
+		time.Time.Second, func(s span) int64 { return s.micros / microsPerSecond % 60 }},
+	{"millisecond milliseconds ms msec msecs msecond mseconds", span{micros: 1000},
+		func(t time.Time) int { return t.Second()*1000 + t.Nanosecond()/1e6 }, func(s span) int64 { return s.micros % microsPerMinute / 1000 }},
+	{"microsecond microseconds us usec usecs usecond useconds", span{micros: 1},
+		func(t time.Time) int { return t.Second()*1e6 + t.Nanosecond()/1000 }, func(s span) int64 { return s.micros % microsPerMinute }},
+	{names: "dow dayofweek weekday", ofTime: func(t time.Time) int { return int(t.Weekday()) }},
+	{names: "isodow", ofTime: isoWeekday},
+	{names: "doy dayofyear", ofTime: time.Time.YearDay},
+	{names: "isoyear", ofTime: isoYear},
+	{names: "yearweek", ofTime: func(t time.Time) int { return isoYear(t)*100 + isoWeek(t)*int(1-2*oneIf(isoYear(t) <= 0)) }},
+	{names: "era", ofTime: func(t time.Time) int { return int(oneIf(t.Year() > 0)) }},
+}
+
+var fieldsByName = func() map[string]*field {
+	byName := map[string]*field{}
+	for _, f := range fields {
+		for _, name := range strings.Fields(f.names) {
+			byName[name] = f
+		}
+	}
+	return byName
+}()
+
+func fieldNamed(name string) *field {
+	f := fieldsByName[strings.ToLower(name)]
+	if f == nil {
+		kernel.Failf("%q is not a part of a date or time", name)
+	}
+	return f
+}
+
+// datePart returns a field of a date, timestamp, time or interval.
+func datePart(name string, x *logical.Expr) *logical.Expr {
+	if strings.EqualFold(name, "epoch") {
+		return epoch("epoch", []*logical.Expr{x})
+	}
+	f := fieldNamed(name)
+	forms := []form{
+		pure(func(days int64) int64 { return int64(f.ofTime(midnight(days))) }, bigint, date),
+		pure(func(micros int64) int64 { return int64(f.ofTime(instant(micros))) }, bigint, timestamp),
+	}
+	if f.ofInterval != nil {
+		forms = append(forms, pure(func(v types.Wide) int64 { return f.ofInterval(unpack(v)) }, bigint, interval))
+	}
+	if f.unit.micros != 0 {
+		forms = append(forms, pure(func(micros int64) int64 { return f.ofInterval(span{micros: micros}) }, bigint, timeOfDay))
+	}
+	return overloads(forms...)(f.name(), []*logical.Expr{x})
+}
+
+func inSeconds(micros int64) float64 { return float64(micros) / microsPerSecond }
+
+var epoch = overloads(pure(inSeconds, double, timestamp), pure(inSeconds, double, timeOfDay),
+	pure(func(v types.Wide) float64 {
+		s := unpack(v) // a year has 365.25 days
+		days := s.months/12*365 + s.months%12*daysPerMonth + s.days
+		return float64(days*secondsPerDay+s.months/12*secondsPerDay/4) + inSeconds(s.micros)
+	}, double, interval))
