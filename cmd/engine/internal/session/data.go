@@ -1,10 +1,10 @@
 package session
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 
@@ -44,11 +44,12 @@ func (f *Flags) ReadsStdin() bool {
 	return f.tables.readsStdin()
 }
 
-func (f *Flags) hasData() bool {
+// HasData reports whether --data or --table takes the place of the demo data.
+func (f *Flags) HasData() bool {
 	return f.Data != "" || len(f.tables) > 0
 }
 
-func (f *Flags) registerData(e *engine.Engine, stdin io.Reader) error {
+func (f *Flags) registerData(ctx context.Context, e *engine.Engine, stdin io.Reader) error {
 	if f.Data != "" {
 		if err := f.registerFolder(e); err != nil {
 			return fmt.Errorf("--data: %w", err)
@@ -57,7 +58,7 @@ func (f *Flags) registerData(e *engine.Engine, stdin io.Reader) error {
 	for _, t := range f.tables {
 		var err error
 		if t.path == stdinPath {
-			err = registerStream(e, t.name, stdin)
+			_, err = Interruptible(ctx, func() (struct{}, error) { return struct{}{}, registerStream(e, t.name, stdin) })
 		} else {
 			err = e.RegisterFile(t.name, t.path, arrowio.Options{CSV: f.CSV.Options})
 		}
@@ -94,31 +95,4 @@ func registerStream(e *engine.Engine, name string, stdin io.Reader) error {
 	}
 	defer stream.Release()
 	return e.RegisterReader(name, stream)
-}
-
-// Inputs returns the files, globs and folders that the flags give the engine to read.
-func (f *Flags) Inputs() []string {
-	inputs := []string{f.Init}
-	if f.Data != "" {
-		paths, _ := arrowio.List(f.Data) // Open reports a folder that cannot be listed
-		for _, path := range paths {
-			inputs = append(inputs, path)
-		}
-	}
-	for _, t := range f.tables {
-		if t.path != stdinPath {
-			inputs = append(inputs, t.path)
-		}
-	}
-	return inputs
-}
-
-// SameFile reports whether both paths exist and are one file.
-func SameFile(a, b string) bool {
-	first, err := os.Stat(a)
-	if err != nil {
-		return false
-	}
-	second, err := os.Stat(b)
-	return err == nil && os.SameFile(first, second)
 }

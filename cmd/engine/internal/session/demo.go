@@ -45,6 +45,7 @@ func (f *Flags) registerDemo(ctx context.Context, e *engine.Engine, status *Stat
 	if err != nil {
 		return fmt.Errorf("making the demo data: %w", err)
 	}
+	f.demoDir = dir
 	status.Notify("using synthetic demo data in " + dir + "; pass --data or --table for your own")
 	return e.RegisterDir(dir)
 }

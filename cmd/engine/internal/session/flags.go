@@ -22,7 +22,9 @@ type Flags struct {
 	Timeout time.Duration
 	CSV     CSVFlags
 
-	tables tableList
+	tables     tableList
+	initScript queries.Query // once open
+	demoDir    string        // once open on the demo data
 }
 
 // Register adds the flags for data and for the engine's options.

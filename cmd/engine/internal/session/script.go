@@ -34,6 +34,11 @@ func Statements(source queries.Query) []Statement {
 	return statements
 }
 
+// Alone returns a statement that is a whole text.
+func Alone(sql string) Statement {
+	return Statement{SQL: sql, source: queries.Query{SQL: sql}}
+}
+
 // Exec runs the statements of a text, and drops their results.
 func Exec(ctx context.Context, e *engine.Engine, source queries.Query) error {
 	for _, s := range Statements(source) {

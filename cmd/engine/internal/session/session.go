@@ -19,12 +19,12 @@ func (f *Flags) Open(ctx context.Context, stdin io.Reader, stderr io.Writer) (*e
 // OpenFor is Open for a command that knows its queries. It runs their views too, and leaves out
 // the demo data if they cannot need it.
 func (f *Flags) OpenFor(ctx context.Context, stdin io.Reader, stderr io.Writer, set queries.Set) (*engine.Engine, error) {
-	e, err := f.open(ctx, stdin, stderr, f.Init != "" || !f.hasData() && mayNeedDemo(set))
+	e, err := f.open(ctx, stdin, stderr, f.Init != "" || !f.HasData() && mayNeedDemo(set))
 	if err != nil {
 		return nil, err
 	}
 	// Views that --init has made cannot be made again.
-	if !SameFile(f.Init, set.Views.Path) {
+	if !sameFile(f.Init, set.Views.Path) {
 		if err := Exec(ctx, e, set.Views); err != nil {
 			e.Close()
 			return nil, err
@@ -44,10 +44,10 @@ func (f *Flags) open(ctx context.Context, stdin io.Reader, stderr io.Writer, dem
 	if err != nil {
 		return nil, err
 	}
-	if demo && !f.hasData() {
+	if demo && !f.HasData() {
 		err = f.registerDemo(ctx, e, status)
 	} else {
-		err = f.registerData(e, stdin)
+		err = f.registerData(ctx, e, stdin)
 	}
 	if err == nil {
 		err = f.initialise(ctx, e)
@@ -61,11 +61,11 @@ func (f *Flags) open(ctx context.Context, stdin io.Reader, stderr io.Writer, dem
 
 func (f *Flags) initialise(ctx context.Context, e *engine.Engine) error {
 	if f.Init != "" {
-		script, err := queries.ReadFile(f.Init)
-		if err != nil {
+		var err error
+		if f.initScript, err = queries.ReadFile(f.Init); err != nil {
 			return fmt.Errorf("--init: %w", err)
 		}
-		if err := Exec(ctx, e, script); err != nil {
+		if err := Exec(ctx, e, f.initScript); err != nil {
 			return err
 		}
 	}
@@ -73,4 +73,22 @@ func (f *Flags) initialise(ctx context.Context, e *engine.Engine) error {
 		return e.Preload(ctx)
 	}
 	return nil
+}
+
+// Interruptible returns what read returns, or at once when ctx ends. A read from standard input
+// cannot be cancelled, so it is then left behind for the exit that follows.
+func Interruptible[T any](ctx context.Context, read func() (T, error)) (T, error) {
+	var value, none T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		value, err = read()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return value, err
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
 }

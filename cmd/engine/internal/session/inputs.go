@@ -1,0 +1,83 @@
+package session
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/trefoil-engine/trefoil/arrowio"
+	"github.com/trefoil-engine/trefoil/cmd/engine/internal/queries"
+)
+
+// Reads reports whether path is an existing file that an open session or its queries take as input,
+// by any name: a table's file or part file, a file that SQL names, a script, or standard input.
+func (f *Flags) Reads(path string, set queries.Set, stdin io.Reader) bool {
+	target, err := os.Stat(path)
+	if err != nil || !target.Mode().IsRegular() {
+		return false
+	}
+	if file, ok := stdin.(*os.File); ok {
+		if info, err := file.Stat(); err == nil && os.SameFile(info, target) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(f.inputs(set), func(input string) bool { return covers(input, target) })
+}
+
+// inputs returns files, globs and folders.
+func (f *Flags) inputs(set queries.Set) []string {
+	inputs := []string{f.demoDir}
+	paths, _ := arrowio.List(f.Data) // Open has reported a folder that cannot be listed
+	for _, path := range paths {
+		inputs = append(inputs, path)
+	}
+	for _, t := range f.tables {
+		inputs = append(inputs, t.path)
+	}
+	// A quoted path follows FROM, JOIN, a comma, or the parenthesis of a function such as read_parquet.
+	literal := regexp.MustCompile(`(?i)(\bfrom|\bjoin|_(?:parquet|csv|scan)\s*\()?\s*'((?:[^']|'')*)'`)
+	for _, script := range append([]queries.Query{f.initScript, set.Views}, set.Queries...) {
+		inputs = append(inputs, script.Path)
+		for _, match := range literal.FindAllStringSubmatch(script.SQL, -1) {
+			// Elsewhere a literal such as '.' or '*' is surely no folder or glob.
+			if path := strings.ReplaceAll(match[2], "''", "'"); match[1] != "" || len(filepath.Ext(path)) > 2 {
+				inputs = append(inputs, path)
+			}
+		}
+	}
+	return inputs
+}
+
+// covers reports whether target is the input, a match of it, or anywhere in it.
+func covers(input string, target os.FileInfo) bool {
+	// A glob for any depth covers its whole folder.
+	if folder, _, deep := strings.Cut(input, "**"); deep {
+		input = filepath.Dir(folder + "x")
+	}
+	matches, _ := filepath.Glob(input) // a name that is no valid pattern is only itself
+	found := false
+	for _, match := range append(matches, input) {
+		root, err := filepath.EvalSymlinks(match)
+		if err != nil || match == "" {
+			continue
+		}
+		_ = filepath.WalkDir(root, func(path string, _ os.DirEntry, _ error) error {
+			info, err := os.Stat(path)
+			found = found || err == nil && os.SameFile(info, target)
+			return nil
+		})
+	}
+	return found
+}
+
+func sameFile(a, b string) bool {
+	first, err := os.Stat(a)
+	if err != nil {
+		return false
+	}
+	second, err := os.Stat(b)
+	return err == nil && os.SameFile(first, second)
+}
