@@ -125,10 +125,10 @@ func fieldNamed(name string) *field {
 	return f
 }
 
-// datePart returns a field of a date, timestamp, time or interval.
-func datePart(name string, x *logical.Expr) *logical.Expr {
+// datePart binds the field of the given name, of a date, timestamp, time or interval.
+func datePart(name string, args []*logical.Expr) *logical.Expr {
 	if strings.EqualFold(name, "epoch") {
-		return epoch("epoch", []*logical.Expr{x})
+		return epoch("epoch", args)
 	}
 	f := fieldNamed(name)
 	forms := []form{
@@ -141,7 +141,7 @@ func datePart(name string, x *logical.Expr) *logical.Expr {
 	if f.unit.micros != 0 {
 		forms = append(forms, pure(func(micros int64) int64 { return f.ofInterval(span{micros: micros}) }, bigint, timeOfDay))
 	}
-	return overloads(forms...)(f.name(), []*logical.Expr{x})
+	return overloads(forms...)(f.name(), args)
 }
 
 func inSeconds(micros int64) float64 { return float64(micros) / microsPerSecond }

@@ -14,7 +14,7 @@ import (
 
 // function is an entry of the table of functions and operators.
 type function struct {
-	names string // separated by spaces
+	names string // commas separate synonyms, and spaces functions that share the entry
 	help  string // its row in docs/functions.md
 	bind  binder
 }
@@ -22,12 +22,21 @@ type function struct {
 // A binder returns a call of the named function, or nil if the arguments do not suit it.
 type binder func(name string, args []*logical.Expr) *logical.Expr
 
-var functionsByName = func() map[string]*function {
-	byName := map[string]*function{}
+// binding is a binder with the name that it is called by.
+type binding struct {
+	name string
+	bind binder
+}
+
+var functionsByName = func() map[string]binding {
+	byName := map[string]binding{}
 	for _, section := range sections {
-		for i, f := range section.functions {
-			for _, name := range strings.Fields(f.names) {
-				byName[name] = &section.functions[i]
+		for _, f := range section.functions {
+			for _, group := range strings.Fields(f.names) {
+				synonyms := strings.Split(group, ",")
+				for _, name := range synonyms {
+					byName[name] = binding{synonyms[0], f.bind}
+				}
 			}
 		}
 	}
@@ -46,11 +55,11 @@ func Call(name string, args ...*logical.Expr) (*logical.Expr, error) {
 	switch {
 	case slices.Contains(volatile, name):
 		return nil, fmt.Errorf("%s is not supported, since its value changes from run to run: pass the value as a parameter", name)
-	case f == nil:
+	case f.bind == nil:
 		return nil, fmt.Errorf("unknown function %s", name)
 	}
 	return guard(func() *logical.Expr {
-		if e := f.bind(strings.Fields(f.names)[0], args); e != nil {
+		if e := f.bind(f.name, args); e != nil {
 			return e
 		}
 		return mismatch(name, args...)
@@ -173,7 +182,7 @@ func taking(least, most int, build func(...*logical.Expr) *logical.Expr) binder 
 }
 
 // byField binds a function whose first argument names a part of a date, and which takes n more.
-func byField(n int, build func(field string, args []*logical.Expr) *logical.Expr) binder {
+func byField(n int, build binder) binder {
 	return func(name string, args []*logical.Expr) *logical.Expr {
 		if len(args) != n+1 || !converts(args[0], varchar) {
 			return nil

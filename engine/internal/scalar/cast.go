@@ -194,11 +194,16 @@ func (c conversion) fromFloat() *logical.Expr {
 	return toExact(c, func(f float64) (types.Wide, bool) { return floatToWide(math.Round(f * unit)) })
 }
 
+func inThousands(v int64) int64 { return toNearest(widen(v), widen(1000))[0] }
+
 func (c conversion) fromInstant() *logical.Expr {
 	from, to := nanosPerTick[c.arg.Type], nanosPerTick[c.to]
 	switch {
+	case c.arg.Type == timestampNS:
+		c.arg = call("microseconds", timestamp, inThousands, c.arg)
+		return c.build()
 	case c.to == timeOfDay:
-		return c.total(func(v int64) int64 { return floorMod(floorDiv(v, 1000/from), microsPerDay) })
+		return c.total(func(v int64) int64 { return floorMod(v, microsPerDay) })
 	case from == to:
 		return operation(logical.OpRetype, c.to, c.arg)
 	case from < to:

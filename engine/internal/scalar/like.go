@@ -181,6 +181,28 @@ func (p likePattern) test(name string, x *logical.Expr) *logical.Expr {
 	return apply(logical.Func{Name: name, Impl: p.matcher(), Prefix: prefix, Needle: needle}, boolean, x)
 }
 
+// affix binds a test for a part of a text, which may have more text before it, after it or both.
+// With a constant part it is a LIKE.
+func affix(impl func(s, part string) bool, before, after bool) binder {
+	return func(name string, args []*logical.Expr) *logical.Expr {
+		if args = texts(args, 2, 2); args == nil {
+			return nil
+		}
+		if !isValue(args[1]) {
+			return call(name, boolean, impl, args...)
+		}
+		part := args[1].Value.String
+		p := likePattern{{{text: part}}}
+		if before {
+			p = slices.Insert(p, 0, nil)
+		}
+		if after {
+			p = append(p, nil)
+		}
+		return p.test(name+" "+quote(part), args[0])
+	}
+}
+
 // quote returns s as a SQL literal.
 func quote(s string) string { return "'" + strings.ReplaceAll(s, "'", "''") + "'" }
 
