@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
-	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 )
 
 // leftToAnti makes an anti join of a Left atom whose matches Where discards, by asking for NULL in a
@@ -23,10 +23,10 @@ func leftToAnti(w *rewriter, b *logical.Block) (changed bool) {
 			if ref.Atom != atom {
 				return ref
 			}
-			return &logical.Expr{Op: logical.OpConst, Type: ref.Type, Value: types.Value{Null: true}}
+			return scalar.Null(ref.Type)
 		}}
 		eachExpr(b, atom, func(e **logical.Expr) { *e = padded.apply(*e) })
-		a.Role, b.Where[c], changed = logical.Mark, logical.Predicate(logical.OpNot, matched(atom)), true
+		a.Role, b.Where[c], changed = logical.Mark, scalar.Not(matched(atom)), true
 	}
 	return changed
 }

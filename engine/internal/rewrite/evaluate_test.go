@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -25,7 +26,7 @@ type evaluator struct {
 
 var null = types.Value{Null: true}
 
-func truth(b bool) types.Value { return boolean(b).Value }
+func truth(b bool) types.Value { return scalar.Bool(b).Value }
 
 func (v *evaluator) rows(r logical.Relation) (rows []row) {
 	if rows, done := v.done[r]; done {
@@ -267,6 +268,8 @@ func (v *evaluator) strict(e *logical.Expr, x, y int64) types.Value {
 		return truth(x != y)
 	case logical.OpLt:
 		return truth(x < y)
+	case logical.OpGe:
+		return truth(x >= y)
 	case logical.OpNot:
 		return truth(x == 0)
 	case logical.OpIn:

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -225,17 +226,21 @@ func (s *substitution) applyAll(exprs []*logical.Expr) []*logical.Expr {
 	return results
 }
 
-// mapArgs returns e with f applied to each argument, which is e itself if f changes none.
+// mapArgs returns e with f applied to each argument, which is e itself if f changes none. New
+// constants are folded.
 func mapArgs(e *logical.Expr, f func(*logical.Expr) *logical.Expr) *logical.Expr {
-	result := e
+	result, folds := e, false
 	for i, arg := range e.Args {
 		if mapped := f(arg); mapped != arg {
 			if result == e {
 				result = new(*e)
 				result.Args = slices.Clone(e.Args)
 			}
-			result.Args[i] = mapped
+			result.Args[i], folds = mapped, folds || mapped.Op == logical.OpConst
 		}
+	}
+	if folds {
+		return scalar.Rebuild(e, result.Args)
 	}
 	return result
 }
@@ -258,19 +263,13 @@ func moveTo(atom int) *substitution {
 	return &substitution{replace: func(ref *logical.Expr) *logical.Expr { return moved(ref, atom) }}
 }
 
-func boolean(value bool) *logical.Expr {
-	e := logical.Predicate(logical.OpConst)
-	if value {
-		e.Value.Int = 1
-	}
-	return e
-}
-
 func matched(atom int) *logical.Expr {
 	e := logical.Predicate(logical.OpMatched)
 	e.Atom = atom
 	return e
 }
+
+func isComparison(e *logical.Expr) bool { return e.Op >= logical.OpEq && e.Op <= logical.OpSame }
 
 func isEquality(e *logical.Expr) bool { return e.Op == logical.OpEq || e.Op == logical.OpSame }
 

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -226,7 +227,7 @@ func (g *generator) predicate(s scope, depth int) *logical.Expr {
 	case choice == 0 && len(s.marks) > 0:
 		return oneOf(g, s.marks...)
 	case choice == 0:
-		return oneOf(g, boolean(true), boolean(true), boolean(false), &logical.Expr{Op: logical.OpConst, Type: types.Of(types.Bool), Value: null})
+		return oneOf(g, scalar.Bool(true), scalar.Bool(true), scalar.Bool(false), &logical.Expr{Op: logical.OpConst, Type: types.Of(types.Bool), Value: null})
 	case choice == 1:
 		return logical.Predicate(logical.OpIsNull, g.number(s, depth))
 	case choice == 2:

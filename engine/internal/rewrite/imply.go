@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 )
 
 // maxImplyingSize is the size of the largest OR that is searched for what it implies.
@@ -39,5 +40,5 @@ func (w *rewriter) weaken(e *logical.Expr, atom int) *logical.Expr {
 	case (e.Op == logical.OpAnd || e.Op == logical.OpOr) && w.mentions(e, atom):
 		return mapArgs(e, func(arg *logical.Expr) *logical.Expr { return w.weaken(arg, atom) })
 	}
-	return boolean(true)
+	return scalar.Bool(true)
 }

@@ -30,13 +30,13 @@ func (w *rewriter) canMerge(b *logical.Block, atom int, child *logical.Block) bo
 	if b.Atoms[atom].Role != logical.Inner && !(isSimple(child) && w.padsAlike(b, atom, child)) {
 		return false
 	}
-	guards := len(child.Where) > 0 || len(child.Atoms) > 1
+	guards := len(child.Where) > 0 || len(child.Atoms) > 0 && !isSimple(child)
 	for owner, list := range conditions(b) {
 		if guards && owner >= 0 && owner != atom && b.Atoms[owner].Role == logical.Single && b.Atoms[atom].Role == logical.Inner {
 			return false
 		}
 		for _, e := range *list {
-			if w.mentions(e, atom) && (guards && w.failsOn(e, atom, child) || w.losesKey(e, atom, child, owner)) {
+			if w.mentions(e, atom) && (w.failsOn(e, atom, child, guards) || w.losesKey(e, atom, child, owner)) {
 				return false
 			}
 		}
@@ -63,13 +63,19 @@ func (w *rewriter) padsAlike(b *logical.Block, atom int, child *logical.Block) b
 	return alike
 }
 
-// failsOn reports whether e could fail on a row of an atom that its input, child, discards.
-func (w *rewriter) failsOn(e *logical.Expr, atom int, child *logical.Block) (fails bool) {
-	w.outputsIn(e, atom, child, func(output *logical.Expr) { fails = fails || w.fallible(output) })
-	if w.fallible(e) {
-		w.walk(e, func(part *logical.Expr) { fails = fails || canFail(part) && w.mentions(part, atom) })
+// failsOn reports whether e could fail on a row of an atom that its input, child, does not give.
+// Even a child that discards no rows guards its constants, since it may have no rows at all.
+func (w *rewriter) failsOn(e *logical.Expr, atom int, child *logical.Block, guards bool) bool {
+	operands := []*logical.Expr{e}
+	if isComparison(e) {
+		operands = e.Args
 	}
-	return fails
+	fails := slices.ContainsFunc(operands, func(o *logical.Expr) bool { return w.fallible(o) && w.mentions(o, atom) })
+	w.outputsIn(e, atom, child, func(output *logical.Expr) {
+		f := w.facts(output)
+		fails, guards = fails || f.fallible, guards || len(f.atoms) == 0 && len(child.Atoms) > 0
+	})
+	return guards && fails
 }
 
 // losesKey reports whether e, in the On of owner or else in Where, joins on a value that no single

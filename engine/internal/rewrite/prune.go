@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 )
 
 // pruner holds, for each relation that is computed, which of its columns its users need.
@@ -103,7 +104,7 @@ func (p *pruner) narrowBlock(b *logical.Block) {
 	keepOutputs(b, p.columns(b, keys))
 	if p.needed[b] == nil && !b.Grouped && len(b.Select) == 1 && b.Select[0].Op != logical.OpConst {
 		// Only the number of rows matters, so no column need be read.
-		b.Select, b.Columns[0].Type = []*logical.Expr{boolean(true)}, boolean(true).Type
+		b.Select, b.Columns[0].Type = []*logical.Expr{scalar.Bool(true)}, scalar.Bool(true).Type
 	}
 	eachExpr(b, noAtom, func(e **logical.Expr) {
 		p.walk(*e, func(ref *logical.Expr) {

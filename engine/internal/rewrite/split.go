@@ -5,6 +5,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/intern"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -50,20 +51,10 @@ func isBoolean(e *logical.Expr, value bool) bool {
 	return e.Op == logical.OpConst && !e.Value.Null && (e.Value.Int != 0) == value
 }
 
-func junction(op logical.Op, args []*logical.Expr) *logical.Expr {
-	switch len(args) {
-	case 0:
-		return boolean(op == logical.OpAnd)
-	case 1:
-		return args[0]
-	}
-	return logical.Predicate(op, args...)
-}
-
 // tidy returns a predicate with the same value as e, even where that is NULL. It returns a tidy
 // predicate as it is.
 func (w *rewriter) tidy(e *logical.Expr) *logical.Expr {
-	if isEquality(e) {
+	if isComparison(e) {
 		return mapArgs(e, withoutRetype)
 	}
 	if e.Op != logical.OpAnd && e.Op != logical.OpOr && e.Op != logical.OpNot {
@@ -90,32 +81,23 @@ func withoutRetype(e *logical.Expr) *logical.Expr {
 }
 
 func (w *rewriter) tidyNot(e *logical.Expr) *logical.Expr {
-	switch arg := w.tidy(e.Args[0]); {
-	case arg.Op == logical.OpNot:
-		return arg.Args[0]
-	case arg.Op == logical.OpConst && !arg.Value.Null:
-		return boolean(arg.Value.Int == 0)
-	case arg.Op == logical.OpOr:
-		negated := make([]*logical.Expr, len(arg.Args))
-		for i, arm := range arg.Args {
-			negated[i] = logical.Predicate(logical.OpNot, arm)
-		}
-		return w.tidy(junction(logical.OpAnd, negated))
+	arg := w.tidy(e.Args[0])
+	if arg.Op != logical.OpOr {
+		return scalar.Not(arg)
 	}
-	return mapArgs(e, w.tidy)
+	negated := make([]*logical.Expr, len(arg.Args))
+	for i, arm := range arg.Args {
+		negated[i] = scalar.Not(arm)
+	}
+	return w.tidy(scalar.And(negated...))
 }
 
 func (w *rewriter) tidyJunction(e *logical.Expr) *logical.Expr {
-	isOr, args := e.Op == logical.OpOr, w.operands(e.Op, e.Args)
-	if slices.ContainsFunc(args, func(arg *logical.Expr) bool { return isBoolean(arg, isOr) }) {
-		return boolean(isOr)
-	}
-	if isOr {
+	args := w.operands(e.Op, e.Args)
+	if e.Op == logical.OpOr {
 		args = gatherSets(args)
 	}
-	if args = w.setOf(args).list; !slices.Equal(args, e.Args) {
-		e = junction(e.Op, args)
-	}
+	e = scalar.Rebuild(e, w.setOf(args).list)
 	if e.Op == logical.OpOr && !w.fallible(e) {
 		return w.factor(e)
 	}
@@ -131,9 +113,9 @@ func (w *rewriter) factor(or *logical.Expr) *logical.Expr {
 	taken, arms := w.setOf(common), make([]*logical.Expr, len(or.Args))
 	for i, arm := range or.Args {
 		rest := slices.Clone(argsOf(logical.OpAnd, arm))
-		arms[i] = junction(logical.OpAnd, slices.DeleteFunc(rest, func(e *logical.Expr) bool { return w.has(taken, e) }))
+		arms[i] = scalar.And(slices.DeleteFunc(rest, func(e *logical.Expr) bool { return w.has(taken, e) })...)
 	}
-	return w.tidy(junction(logical.OpAnd, append(common, junction(logical.OpOr, arms))))
+	return w.tidy(scalar.And(append(common, scalar.Or(arms...))...))
 }
 
 func (w *rewriter) commonConjuncts(arms []*logical.Expr) []*logical.Expr {
