@@ -28,6 +28,9 @@ func compare(op logical.Op, l, r *logical.Expr) *logical.Expr {
 			return p.compare(op, l)
 		}
 	}
+	if isExact(l.Type) && isExact(r.Type) && l.Type.Kind() == r.Type.Kind() && l.Type.Scale == r.Type.Scale {
+		return comparison(op, l, r)
+	}
 	return comparison(op, operand(l, t), operand(r, t))
 }
 

@@ -171,7 +171,7 @@ func wider(a, b types.Type) types.Type {
 			scale = min(scale, types.MaxDigits-whole)
 		}
 		return decimalOf(whole, scale)
-	case isInstant(a) && isInstant(b) && a != timestampTZ:
+	case isInstant(a) && isInstant(b):
 		return b
 	}
 	kernel.Failf("cannot mix values of type %s and %s without a cast", a, b)
