@@ -11,6 +11,9 @@ import (
 // quicker than a comparison whose outcome cannot be predicted.
 const hashedParents = 64
 
+// gridSide is how many parents and values can be paired without hashing.
+const gridSide = 32
+
 // split numbers the pairs of a parent, which is a group of the keys before, and a value of one more
 // key. Earlier keys often determine the later ones, as an id does a name, so each parent remembers
 // one usual value, and only the rows that differ from it are hashed.
@@ -23,7 +26,8 @@ type split struct {
 	usualGroups []int32 // by parent
 
 	values, pairs *intern.Table
-	pairGroups    []int32 // by code in pairs
+	pairGroups    []int32                   // by code in pairs
+	grid          [gridSide][gridSide]int32 // while there are few of both, by parent and value: the group plus one
 
 	// Buffers for one batch.
 	rows, codes []int32
@@ -131,6 +135,10 @@ func (s *split) hash(v *column.Vector, numbers []int32) {
 	n := len(numbers)
 	s.codes, s.words = sized(s.codes, n), sized(s.words, n)
 	s.values.Add(v, n, s.codes)
+	small := s.usual.count <= gridSide && s.values.Len() <= gridSide
+	if small && s.findInGrid(numbers) {
+		return
+	}
 	for i, parent := range numbers {
 		s.words[i] = int64(parent)<<32 | int64(s.codes[i])
 	}
@@ -141,8 +149,26 @@ func (s *split) hash(v *column.Vector, numbers []int32) {
 		s.groups++
 	}
 	for i, code := range s.codes {
-		numbers[i] = s.pairGroups[code]
+		if numbers[i] = s.pairGroups[code]; small {
+			s.grid[s.words[i]>>32][int32(s.words[i])] = numbers[i] + 1
+		}
 	}
+}
+
+// findInGrid is hash for a batch that has no new pair, and otherwise returns false.
+func (s *split) findInGrid(numbers []int32) bool {
+	groups, missing := s.words[:len(numbers)], int32(0)
+	for i, parent := range numbers {
+		group := s.grid[parent&(gridSide-1)][s.codes[i]&(gridSide-1)] - 1
+		groups[i], missing = int64(group), missing|group
+	}
+	if missing < 0 {
+		return false
+	}
+	for i, group := range groups {
+		numbers[i] = int32(group)
+	}
+	return true
 }
 
 func (s *split) free() {

@@ -29,6 +29,7 @@ type Table struct {
 	words   wordMap // integers, floats, and the strings and wides that fit a word
 	strings hashMap[string]
 	wides   hashMap[types.Wide]
+	letters [256]int32 // a short cut for flags: by byte, the code of that one-byte string plus one
 }
 
 // New returns an empty table with room for about sizeHint values.

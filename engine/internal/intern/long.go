@@ -1,6 +1,8 @@
 package intern
 
 import (
+	"encoding/binary"
+
 	"github.com/dolthub/swiss"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
@@ -74,14 +76,20 @@ func (m *hashMap[K]) free() {
 // maxPacked is the length of the longest string that is packed into a word.
 const maxPacked = 7
 
-// pack returns a word that only this short string has: its length above its bytes.
+// pack returns a word that only this short string has: its length above its bytes. The loads overlap,
+// which spares a loop whose end cannot be predicted.
 func pack(s string) int64 {
-	word := int64(len(s))
-	for i := range len(s) {
-		word = word<<8 | int64(s[i])
+	n := len(s)
+	switch {
+	case n >= 4:
+		return int64(n)<<56 | load32(s) | load32(s[n-4:])<<(8*(n-4)&63)
+	case n > 0:
+		return int64(n)<<56 | int64(s[0]) | int64(s[n/2])<<8 | int64(s[n-1])<<16
 	}
-	return word
+	return 0
 }
+
+func load32(s string) int64 { return int64(binary.LittleEndian.Uint32([]byte(s[:4]))) }
 
 func (t *Table) addStrings(v *column.Vector, codes []int32) {
 	t.words.reserve(len(codes))
@@ -90,10 +98,14 @@ func (t *Table) addStrings(v *column.Vector, codes []int32) {
 		switch {
 		case v.IsNull(i):
 			codes[i] = t.addNull()
+		case len(s) == 1 && t.letters[s[0]] != 0:
+			codes[i] = t.letters[s[0]] - 1
 		case len(s) <= maxPacked:
 			word := pack(s)
 			if codes[i] = t.words.find(word); codes[i] == Absent {
-				codes[i] = t.addWord(word)
+				if codes[i] = t.addWord(word); len(s) == 1 {
+					t.letters[s[0]] = codes[i] + 1
+				}
 			}
 		default:
 			if s != last {

@@ -2,6 +2,7 @@ package intern
 
 import (
 	"math/bits"
+	"slices"
 	"sync/atomic"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
@@ -11,7 +12,7 @@ const (
 	// cachedSlots is the size up to which a wordMap is taken to stay in the processor's cache.
 	cachedSlots = 1 << 15
 	// checkSlots is how many slots a long loop visits between checks for cancellation.
-	checkSlots = 1 << 18
+	checkSlots = 1 << 12
 )
 
 // wordMap is open addressing with linear probing, at most five eighths full. A key's home is the
@@ -50,15 +51,25 @@ func (m *wordMap) reserve(extra int) {
 	}
 	old, width := m.slots, bits.Len(uint(needed-1))
 	m.slots, m.shift = kernel.Alloc[[2]int64](m.scope, 1<<width), uint8(64-width)
-	for i, slot := range old {
-		if slot[1] != 0 {
-			*m.slot(slot[0]) = slot
-		}
-		if i%checkSlots == checkSlots-1 {
+	for piece := range slices.Chunk(old, checkSlots) {
+		if len(old) > checkSlots {
 			m.scope.Check()
+		}
+		for _, slot := range compact(piece) {
+			*m.slot(slot[0]) = slot
 		}
 	}
 	kernel.Free(m.scope, old)
+}
+
+// compact moves the slots in use to the front, without a branch, and returns them.
+func compact(slots [][2]int64) [][2]int64 {
+	n := 0
+	for _, slot := range slots {
+		slots[n] = slot
+		n += int(uint64(-slot[1]) >> 63)
+	}
+	return slots[:n]
 }
 
 // touch brings the keys' slots into the cache. No branch depends on what it loads, so the misses
