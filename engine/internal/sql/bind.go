@@ -1,7 +1,9 @@
 package sql
 
 import (
-	"errors"
+	"fmt"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
@@ -15,12 +17,122 @@ type Catalog struct {
 	Names func() []string                             // for suggestions
 }
 
-var errNoBinder = errors.New("binding is not supported yet")
+// binder is the state of one call to Bind.
+type binder struct {
+	*Statement // whose text is being bound: the statement itself, or a view that it uses
+	root       *Statement
+	catalog    Catalog
+	args       []*logical.Expr
+	inferred   []types.Type // the parameters' types so far, in Describe alone
 
-// Bind returns the query of a Query, Explain or CreateView.
-func (s *Statement) Bind(Catalog, []*logical.Expr) (logical.Relation, error) { return nil, errNoBinder }
+	offset int // of the last node met, which places errors in nodes that have no position
+	atoms  int // the last id given out
+	work   int
 
-// Describe returns the columns of the result and the types of the parameters.
-func (s *Statement) Describe(Catalog) (result []types.Field, params []types.Type, err error) {
-	return nil, nil, errNoBinder
+	openAliases int
+	openViews   []string
+	views       map[*Statement]logical.Relation
+	free        map[logical.Relation][]*logical.Expr
+	sizes       map[logical.Relation]size
+	emitted     map[logical.Relation]logical.Relation
+}
+
+// Bind returns the query of a Query, Explain or CreateView. The arguments are constants.
+func (s *Statement) Bind(c Catalog, args []*logical.Expr) (logical.Relation, error) {
+	return s.bind(c, args, nil)
+}
+
+func (s *Statement) bind(c Catalog, args []*logical.Expr, inferred []types.Type) (logical.Relation, error) {
+	b := &binder{
+		Statement: s, root: s, catalog: c, args: args, inferred: inferred, offset: s.start,
+		views:   map[*Statement]logical.Relation{},
+		free:    map[logical.Relation][]*logical.Expr{},
+		sizes:   map[logical.Relation]size{},
+		emitted: map[logical.Relation]logical.Relation{},
+	}
+	var result logical.Relation
+	err := catch(func() { result = b.emit(b.statement()) })
+	return result, err
+}
+
+func (b *binder) statement() logical.Relation {
+	switch {
+	case b.Kind == DropView:
+		b.fail(b.start, "DROP VIEW has no query")
+	case len(b.args) != b.Params:
+		b.fail(b.start, "the statement takes %s but was given %d", plural(b.Params, "argument"), len(b.args))
+	case b.Kind == CreateView:
+		return b.viewBody()
+	}
+	result := b.query(nil, b.body)
+	b.offset = b.start
+	b.checkReadable(result.Fields()...)
+	return result
+}
+
+// spend counts work, so that no statement can keep the binder busy for long.
+func (b *binder) spend(work int) {
+	if b.work += work; b.work > maxWork {
+		b.fail(b.offset, "the statement is too complex once its views, aliases and subqueries are expanded")
+	}
+}
+
+func (b *binder) checkReadable(fields ...types.Field) {
+	for _, f := range fields {
+		if f.Type.ID == types.Unsupported {
+			b.fail(b.offset, "column %q has a type that is not supported; name the other columns instead", f.Name)
+		}
+	}
+}
+
+// site is a place in the text, for the errors of package scalar, which have none.
+type site struct {
+	*Statement
+	offset int
+}
+
+// at notes that the binder has come to a location.
+func (b *binder) at(location int32) site {
+	if location >= 0 {
+		b.offset = int(location)
+	}
+	return b.here()
+}
+
+func (b *binder) here() site { return site{b.Statement, b.offset} }
+
+// locate returns the place of any node. It is too slow for anything but errors.
+func (b *binder) locate(n *pg.Node) site {
+	m := n.ProtoReflect()
+	if field := m.WhichOneof(m.Descriptor().Oneofs().Get(0)); field != nil {
+		if located, ok := m.Get(field).Message().Interface().(interface{ GetLocation() int32 }); ok {
+			return b.at(located.GetLocation())
+		}
+	}
+	return b.here()
+}
+
+func (s site) errorf(format string, args ...any) { s.fail(s.offset, format, args...) }
+
+func (s site) unsupported(feature string) { s.refuse(s.offset, feature) }
+
+// near returns the place of the first of the keywords from here on.
+func (s site) near(keywords ...string) site { return site{s.Statement, s.find(s.offset, keywords...)} }
+
+func (s site) check(err error) {
+	if err != nil {
+		s.errorf("%v", err)
+	}
+}
+
+func (s site) must(e *logical.Expr, err error) *logical.Expr {
+	s.check(err)
+	return e
+}
+
+func plural(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
 }

@@ -1,6 +1,7 @@
 package sql
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -26,6 +27,10 @@ func (s *Statement) respell() string {
 			with = `"` + longNameMark + strconv.Itoa(t.start) + `"`
 		case t.is("try_cast") && s.tokenAt(t.end()).is("("):
 			with = "cast"
+		case t.is("interval"):
+			if text, end := s.intervalAt(t.start); text != "" {
+				with, l.at = "interval''", end
+			}
 		case t.kind == tokenOperator:
 			with = respellOperator(t.text)
 		}
@@ -35,12 +40,37 @@ func (s *Statement) respell() string {
 		if out == nil {
 			out = []byte(s.text)
 		}
-		copy(out[t.start:], with+strings.Repeat(" ", len(t.text)-len(with)))
+		copy(out[t.start:], with+strings.Repeat(" ", l.at-t.start-len(with)))
 	}
 	if out == nil {
 		return s.text
 	}
 	return string(out)
+}
+
+var intervalUnits = []string{
+	"microsecond", "millisecond", "second", "minute", "hour", "day", "week", "month", "quarter", "year", "decade",
+}
+
+// intervalAt reads INTERVAL 3 DAYS or INTERVAL '3' DAY, and returns "3 day" and where it ends. The
+// parser refuses the first, and takes most units of the second for an alias. For anything else it
+// returns "".
+func (s *Statement) intervalAt(at int) (text string, end int) {
+	l := lexer{s.text, max(at, 0)}
+	keyword, amount, unit := l.next(), l.next(), l.next()
+	name := strings.TrimSuffix(strings.ToLower(unit.text), "s")
+	if !keyword.is("interval") || amount.kind != tokenNumber && amount.kind != tokenString ||
+		!slices.Contains(intervalUnits, name) {
+		return "", 0
+	}
+	number := strings.TrimSpace(strings.Trim(amount.text, "'"))
+	if _, err := strconv.ParseInt(number, 10, 64); err != nil && name != "second" {
+		s.fail(amount.start, "an INTERVAL with its unit outside the quotes takes a whole number")
+	}
+	if l.next().is("to") {
+		s.refuse(unit.start, "an INTERVAL with a range of units")
+	}
+	return number + " " + name, unit.end()
 }
 
 func isClosed(t token) bool { return strings.Count(t.text, `"`)%2 == 0 }

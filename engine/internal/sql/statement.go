@@ -29,7 +29,7 @@ type Statement struct {
 
 	text        string
 	start       int // of the first token
-	query       *pg.SelectStmt
+	body        *pg.SelectStmt
 	viewColumns []*pg.Node
 	columnLists map[string][]string
 }
@@ -60,7 +60,7 @@ func (s *Statement) parse() {
 	s.start = s.tokenAt(int(tree.Stmts[0].StmtLocation)).start
 	switch n := tree.Stmts[0].Stmt.Node.(type) {
 	case *pg.Node_SelectStmt:
-		s.query = n.SelectStmt
+		s.body = n.SelectStmt
 	case *pg.Node_ExplainStmt:
 		s.explain(n.ExplainStmt)
 	case *pg.Node_ViewStmt:
@@ -108,8 +108,8 @@ func (s *Statement) refuseStatement() {
 }
 
 func (s *Statement) explain(n *pg.ExplainStmt) {
-	s.Kind, s.query = Explain, n.Query.GetSelectStmt()
-	if s.query == nil {
+	s.Kind, s.body = Explain, n.Query.GetSelectStmt()
+	if s.body == nil {
 		s.refuse(s.start, "EXPLAIN of anything but a query")
 	}
 	for _, node := range n.Options {
@@ -143,7 +143,7 @@ func (s *Statement) createView(n *pg.ViewStmt) {
 		s.fail(at, "a view cannot have parameters")
 	}
 	s.Kind, s.View, s.Replace = CreateView, s.typed(n.View.Relname, at), n.Replace
-	s.query, s.viewColumns = n.Query.GetSelectStmt(), n.Aliases
+	s.body, s.viewColumns = n.Query.GetSelectStmt(), n.Aliases
 }
 
 func (s *Statement) dropView(n *pg.DropStmt) {

@@ -1,0 +1,296 @@
+package sql
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+// source is an item of FROM, or several joined: the start of a block, and the names it gives.
+type source struct {
+	block
+	visible []column
+}
+
+// Views are bound anew at each use, so that each can be merged into the query around it. Past this
+// many atoms they are shared instead, which stops views of views from growing exponentially.
+const maxUnsharedAtoms = 256
+
+func (b *binder) from(outer *scope, items []*pg.Node) *source {
+	all := &source{}
+	for _, item := range items {
+		all.cross(b.fromItem(lateral(outer, all), item))
+	}
+	return all
+}
+
+// lateral returns the scope of what follows a source in FROM. As in DuckDB, a subquery sees the
+// items before it whether or not it says LATERAL.
+func lateral(outer *scope, before *source) *scope {
+	return &scope{parent: outer, columns: before.visible, clause: "FROM"}
+}
+
+func (s *source) cross(other *source) {
+	s.atoms = append(s.atoms, other.atoms...)
+	s.where = append(s.where, other.where...)
+	s.written = joinTrees(s.written, other.written)
+	s.visible = append(s.visible, other.visible...)
+}
+
+func (b *binder) fromItem(sc *scope, item *pg.Node) *source {
+	switch n := item.Node.(type) {
+	case *pg.Node_RangeVar:
+		return b.named(sc, n.RangeVar)
+	case *pg.Node_JoinExpr:
+		return b.join(sc, n.JoinExpr)
+	case *pg.Node_RangeSubselect:
+		return b.derived(sc, n.RangeSubselect)
+	case *pg.Node_RangeFunction:
+		return b.aliased(b.sourceOf("read_parquet", b.files(n.RangeFunction)), n.RangeFunction.Alias)
+	case *pg.Node_RangeTableSample:
+		b.locate(item).unsupported("TABLESAMPLE")
+	default:
+		at := b.locate(item)
+		at.unsupported(strings.ToUpper(b.tokenAt(at.offset).text) + " in FROM")
+	}
+	return nil
+}
+
+// sourceOf returns a source of one new atom.
+func (b *binder) sourceOf(name string, r logical.Relation) *source {
+	a := b.newAtom(cmp.Or(name, "subquery"), r)
+	s := sourceOfAtom(a)
+	s.visible = make([]column, len(r.Fields()))
+	for i, f := range r.Fields() {
+		s.visible[i] = column{table: name, name: f.Name, value: a.column(i)}
+	}
+	s.distinguishNames()
+	return s
+}
+
+func sourceOfAtom(a *atom) *source {
+	return &source{block: block{atoms: []*atom{a}, written: &logical.Tree{Atom: a.id}}}
+}
+
+// distinguishNames renames the second column called a to a_1, and so on.
+func (s *source) distinguishNames() {
+	uses := make(map[string]int, len(s.visible))
+	for i := range s.visible {
+		c := &s.visible[i]
+		key := strings.ToLower(c.name)
+		for base, baseKey := c.name, key; uses[key] > 0; key = strings.ToLower(c.name) {
+			c.name = base + "_" + strconv.Itoa(uses[baseKey])
+			uses[baseKey]++
+		}
+		uses[key]++
+	}
+}
+
+// aliased gives a source its alias, if it has one, and the column names that follow it.
+func (b *binder) aliased(s *source, alias *pg.Alias) *source {
+	if alias == nil {
+		return s
+	}
+	table := b.name(alias.Aliasname)
+	if len(s.atoms) == 1 {
+		s.atoms[0].name = table
+	}
+	s.visible = slices.DeleteFunc(s.visible, func(c column) bool { return c.hidden })
+	names := b.checkedColumnList(table, alias.Colnames, len(s.visible))
+	for i := range s.visible {
+		s.visible[i].table = table
+		if i < len(names) {
+			s.visible[i].name = names[i]
+		}
+	}
+	if len(names) > 0 || len(s.atoms) != 1 {
+		s.distinguishNames()
+	}
+	return s
+}
+
+func (b *binder) checkedColumnList(table string, list []*pg.Node, width int) []string {
+	if len(list) > width {
+		b.here().errorf("%q has %s, but %d are named", table, plural(width, "column"), len(list))
+	}
+	return b.columnList(table, list)
+}
+
+// renamed applies the column list of a view or a WITH query.
+func (b *binder) renamed(r logical.Relation, table string, list []*pg.Node) logical.Relation {
+	if len(list) == 0 {
+		return r
+	}
+	k := b.over(r)
+	for i, name := range b.checkedColumnList(table, list, len(k.columns)) {
+		k.columns[i].Name = name
+	}
+	return k
+}
+
+func (b *binder) derived(sc *scope, n *pg.RangeSubselect) *source {
+	r := b.query(sc, n.Subquery.GetSelectStmt())
+	s := b.sourceOf("", r)
+	if k := b.inlinable(r); k != nil && b.correlated(k) {
+		s.block = block{atoms: slices.Clone(k.atoms), where: slices.Clone(k.where)}
+		for i, e := range k.selects {
+			s.visible[i].value = e
+		}
+	}
+	return b.aliased(s, n.Alias)
+}
+
+func (b *binder) named(sc *scope, n *pg.RangeVar) *source {
+	at := b.at(n.Location)
+	switch {
+	case n.Schemaname != "":
+		at.unsupported("a schema name")
+	case !n.Inh:
+		at.unsupported("ONLY")
+	}
+	name := b.typed(n.Relname, at.offset)
+	return b.aliased(b.sourceOf(name, b.lookUp(sc, name)), n.Alias)
+}
+
+// lookUp returns the WITH query, view or table with a name, in that order.
+func (b *binder) lookUp(sc *scope, name string) logical.Relation {
+	key := strings.ToLower(name)
+	for s := sc; s != nil; s = s.parent {
+		if r := s.ctes[key]; r != nil {
+			return r
+		}
+	}
+	if slices.Contains(b.openViews, key) {
+		b.here().errorf("view %q refers to itself", name)
+	}
+	if b.catalog.View != nil {
+		if definition := b.catalog.View(name); definition != nil {
+			return b.view(definition)
+		}
+	}
+	if b.catalog.Table != nil {
+		if table := mustScan(b.catalog.Table(name)); table != nil {
+			return table
+		}
+	}
+	var names []string
+	for s := sc; s != nil; s = s.parent {
+		names = slices.AppendSeq(names, maps.Keys(s.ctes))
+	}
+	if b.catalog.Names != nil {
+		names = append(names, b.catalog.Names()...)
+	}
+	b.here().errorf("unknown table %q%s", name, suggest(name, names))
+	return nil
+}
+
+func mustScan(scan *logical.Scan, err error) *logical.Scan {
+	if err != nil {
+		panic(failure{err})
+	}
+	return scan
+}
+
+// view binds a use of a view. An error in its text is reported at the use.
+func (b *binder) view(definition *Statement) logical.Relation {
+	if r := b.views[definition]; r != nil && b.atoms > maxUnsharedAtoms {
+		return r
+	}
+	at, outermost := b.here(), b.Statement == b.root
+	if len(b.openViews) > MaxNesting {
+		at.errorf("views nest more than %d levels deep", MaxNesting)
+	}
+	err := catch(func() {
+		b.Statement, b.offset = definition, definition.start
+		b.views[definition] = b.viewBody()
+	})
+	b.Statement, b.offset = at.Statement, at.offset
+	var inside *Error
+	if outermost && errors.As(err, &inside) {
+		at.errorf("in view %q: %s", definition.View, inside.Message)
+	}
+	if err != nil {
+		panic(failure{err})
+	}
+	return b.views[definition]
+}
+
+// viewBody binds the query of the current statement, which is a CREATE VIEW.
+func (b *binder) viewBody() logical.Relation {
+	b.openViews = append(b.openViews, strings.ToLower(b.View))
+	r := b.query(nil, b.body)
+	b.openViews = b.openViews[:len(b.openViews)-1]
+	b.offset = b.start
+	return b.renamed(r, b.View, b.viewColumns)
+}
+
+// with returns the scope in which the queries of a WITH clause are visible.
+func (b *binder) with(outer *scope, n *pg.WithClause) *scope {
+	if n == nil {
+		return outer
+	}
+	if n.Recursive {
+		b.at(n.Location).unsupported("WITH RECURSIVE")
+	}
+	sc := &scope{parent: outer, ctes: map[string]logical.Relation{}}
+	for _, node := range n.Ctes {
+		cte := node.GetCommonTableExpr()
+		at := b.at(cte.Location)
+		name, body := b.typed(cte.Ctename, at.offset), cte.Ctequery.GetSelectStmt()
+		switch {
+		case body == nil:
+			at.unsupported("a write in WITH")
+		case cte.SearchClause != nil, cte.CycleClause != nil:
+			at.near("search", "cycle").unsupported("SEARCH or CYCLE")
+		case sc.ctes[strings.ToLower(name)] != nil:
+			at.errorf("WITH names %q twice", name)
+		}
+		r := b.query(sc, body)
+		b.at(cte.Location)
+		sc.ctes[strings.ToLower(name)] = b.renamed(r, name, cte.Aliascolnames)
+	}
+	return sc
+}
+
+// files binds read_parquet, the only table function.
+func (b *binder) files(n *pg.RangeFunction) *logical.Scan {
+	parts := n.Functions[0].GetList().GetItems()
+	at, call := b.locate(parts[0]), parts[0].GetFuncCall()
+	switch {
+	case n.IsRowsfrom:
+		at.unsupported("ROWS FROM")
+	case call == nil:
+		at.unsupported("an expression in FROM")
+	case n.Ordinality:
+		at.near("ordinality").unsupported("WITH ORDINALITY")
+	case len(n.Coldeflist) > 0:
+		at.unsupported("a list of column types")
+	}
+	if name := b.functionName(call); name != "read_parquet" {
+		at.errorf("the table function %s is not supported%s", name, suggest(name, []string{"read_parquet"}))
+	}
+	b.checkPlainCall(call, "read_parquet")
+	if len(call.Args) != 1 {
+		at.errorf("read_parquet takes one path or pattern, and no options")
+	}
+	pattern := b.constant(call.Args[0], "the path of read_parquet")
+	if pattern.Type.ID != types.Text || pattern.Value.Null {
+		at.errorf("the path of read_parquet must be text, and known when the statement is described")
+	}
+	var scan *logical.Scan
+	if b.catalog.Files != nil {
+		scan = mustScan(b.catalog.Files(pattern.Value.String))
+	}
+	if scan == nil {
+		at.errorf("read_parquet is not available here")
+	}
+	return scan
+}

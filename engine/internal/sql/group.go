@@ -1,0 +1,270 @@
+package sql
+
+import (
+	"slices"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+// grouping collects the keys and aggregates of one SELECT.
+type grouping struct {
+	active bool   // the query has GROUP BY, HAVING or an aggregate
+	rows   *block // FROM and WHERE
+	id     int    // of the atom that gives the keys, which is the first fold's
+	keys   []*logical.Expr
+	folds  []*fold
+	uses   []use
+}
+
+// fold is the aggregates that read the same rows: all rows, or one for each distinct value of an
+// argument. Each fold becomes an atom, with the keys and then the parts as its columns.
+type fold struct {
+	id       int
+	distinct *logical.Expr // nil for all rows
+	valuesID int           // of the atom that gives the keys and then the distinct values
+	parts    []logical.Aggregate
+	names    []string
+}
+
+// use is a mention of a column, kept in case it turns out to be neither grouped nor aggregated.
+type use struct {
+	column *column
+	at     site
+}
+
+func (b *binder) groupBy(sc *scope, rows *block, n *pg.SelectStmt) *grouping {
+	g := &grouping{rows: rows, id: b.newID(), active: len(n.GroupClause) > 0 || n.HavingClause != nil}
+	sc.clause = "GROUP BY"
+	for _, item := range n.GroupClause {
+		for _, key := range fieldsOf(item) {
+			b.groupKey(sc, g, key)
+		}
+	}
+	return g
+}
+
+func (b *binder) groupKey(sc *scope, g *grouping, n *pg.Node) {
+	if set := n.GetGroupingSet(); set != nil {
+		b.at(set.Location).unsupported("grouping by ROLLUP, CUBE, GROUPING SETS or ()")
+	}
+	var t *target
+	if place := b.numbered(sc, n, "GROUP BY"); place >= 0 {
+		t = sc.targets[place]
+	} else if name := b.bareName(n); name != "" && findColumn(b.at(n.GetColumnRef().Location), sc.columns, "", name) == nil {
+		t = sc.aliased(name)
+	}
+	var key *logical.Expr
+	if t != nil {
+		key = b.targetValue(sc, t)
+	} else {
+		key = b.expr(sc, n)
+	}
+	b.spend(len(g.keys))
+	if indexOf(g.keys, key) < 0 {
+		g.keys = append(g.keys, key)
+	}
+	if t != nil {
+		t.value = g.match(key)
+	}
+}
+
+// match returns a reference to the key that e is, or else e. The binder calls it on each
+// expression from the leaves up, so parts of e may already be references to other keys.
+func (g *grouping) match(e *logical.Expr) *logical.Expr {
+	if e.Op == logical.OpConst {
+		return e
+	}
+	for i, key := range g.keys {
+		if g.isKey(e, key) {
+			return logical.ColumnOf(g.id, i, key.Type)
+		}
+	}
+	return e
+}
+
+func (g *grouping) isKey(e, key *logical.Expr) bool {
+	if e.Op == logical.OpColumn && e.Atom == g.id && e.Column < len(g.keys) {
+		return equal(g.keys[e.Column], key)
+	}
+	return equalNode(e, key) && slices.EqualFunc(e.Args, key.Args, g.isKey)
+}
+
+// overGroups binds HAVING or a key of ORDER BY. A name there is a column, unless the column is not
+// grouped and the name is also an alias.
+func (b *binder) overGroups(sc *scope, n *pg.Node, bind func(*scope, *pg.Node) *logical.Expr) *logical.Expr {
+	before := len(*sc.subqueries)
+	e := bind(sc, n)
+	if g := sc.grouping; g.active && mentions(g.rows.owns, append(b.needs((*sc.subqueries)[before:]...), e)...) {
+		*sc.subqueries, sc.preferAlias = (*sc.subqueries)[:before], true
+		e = bind(sc, n)
+		sc.preferAlias = false
+	}
+	return e
+}
+
+// aggregateCall binds an aggregate. It belongs to the innermost query whose columns it reads.
+func (b *binder) aggregateCall(sc *scope, n *pg.FuncCall, name string) *logical.Expr {
+	at := b.at(n.Location)
+	var touched []int
+	for s := sc; s != nil; s = s.parent {
+		touched = append(touched, s.touched)
+	}
+	g, clause, subqueries := sc.grouping, sc.clause, sc.subqueries
+	var atoms []*atom
+	sc.grouping, sc.clause, sc.subqueries = nil, "the argument of an aggregate", &atoms
+	arg := b.aggregateArgument(sc, n, name)
+	sc.grouping, sc.clause, sc.subqueries = g, clause, subqueries
+
+	for s, i := sc, 0; s != nil; s, i = s.parent, i+1 {
+		if s.touched == touched[i] {
+			continue
+		}
+		if s != sc {
+			return b.aggregateCall(s, n, name)
+		}
+		break
+	}
+	if g == nil {
+		at.errorf("an aggregate is not allowed in %s", clause)
+	}
+	g.active, g.rows.atoms = true, append(g.rows.atoms, atoms...)
+	return b.addAggregate(at, g, name, arg, n.AggDistinct && name != "min" && name != "max")
+}
+
+// aggregateArgument returns the argument with FILTER applied, or nil to count every row.
+func (b *binder) aggregateArgument(sc *scope, n *pg.FuncCall, name string) *logical.Expr {
+	at := b.at(n.Location)
+	var arg *logical.Expr
+	switch {
+	case len(n.Args) == 1:
+		arg = b.expr(sc, n.Args[0])
+	case len(n.Args) > 1, name != "count":
+		at.errorf("%s takes one argument", name)
+	}
+	if n.AggFilter == nil {
+		return arg
+	}
+	if arg == nil {
+		arg = scalar.Bool(true)
+	}
+	return at.must(scalar.Case(b.filter(sc, n.AggFilter), arg, scalar.Null(arg.Type)))
+}
+
+func (b *binder) addAggregate(at site, g *grouping, name string, arg *logical.Expr, distinct bool) *logical.Expr {
+	var f *fold
+	if distinct {
+		f = b.foldOf(g, arg)
+		arg = logical.ColumnOf(f.valuesID, len(g.keys), arg.Type)
+	} else {
+		f = b.foldOf(g, nil)
+	}
+	parts, finish, err := scalar.Aggregate(name, arg)
+	at.check(err)
+	results := make([]*logical.Expr, len(parts))
+	for i, part := range parts {
+		b.spend(len(f.parts))
+		place := slices.IndexFunc(f.parts, func(p logical.Aggregate) bool { return p.Op == part.Op && equal(p.Arg, part.Arg) })
+		if place < 0 {
+			place, f.parts, f.names = len(f.parts), append(f.parts, part), append(f.names, name)
+		}
+		results[i] = logical.ColumnOf(f.id, len(g.keys)+place, scalar.AggregateType(part))
+	}
+	return at.must(finish(results))
+}
+
+func (b *binder) foldOf(g *grouping, distinct *logical.Expr) *fold {
+	for _, f := range g.folds {
+		if equal(f.distinct, distinct) {
+			return f
+		}
+	}
+	f := &fold{id: g.id, distinct: distinct, valuesID: b.newID()}
+	if len(g.folds) > 0 {
+		f.id = b.newID()
+	}
+	g.folds = append(g.folds, f)
+	return f
+}
+
+// group puts the folds, joined on their keys, in front of the atoms of out.
+func (b *binder) group(g *grouping, out *block) *block {
+	b.checkGrouped(g, out)
+	if len(g.folds) == 0 {
+		if f := b.foldOf(g, nil); len(g.keys) == 0 {
+			f.parts, f.names = []logical.Aggregate{{Op: logical.Count}}, []string{"count"}
+		}
+	}
+	var atoms []*atom
+	counts := map[slot]*logical.Expr{}
+	for _, f := range g.folds {
+		a := &atom{id: f.id, name: "groups", input: g.foldBlock(f)}
+		atoms = append(atoms, a)
+		for i := range g.keys {
+			if a != atoms[0] {
+				out.where = append(out.where, logical.Predicate(logical.OpSame, atoms[0].column(i), a.column(i)))
+			}
+		}
+		if len(g.keys) == 0 && b.correlated(a.input) {
+			a.role = logical.Left // the block is sparse, and a count of no rows is 0
+			for i, part := range f.parts {
+				if count := a.column(i); part.Op == logical.Count {
+					counts[slotOf(count)] = b.here().must(scalar.Call("coalesce", count, bigint(0)))
+				}
+			}
+		}
+	}
+	if len(counts) > 0 {
+		out = b.substitute(out, counts)
+	}
+	out.atoms = append(atoms, out.atoms...)
+	return out
+}
+
+func (g *grouping) foldBlock(f *fold) *block {
+	k := g.rows.clone()
+	k.grouped = true
+	for _, key := range g.keys {
+		k.output(g.nameOf(key), key)
+	}
+	if f.distinct != nil {
+		k.output(g.nameOf(f.distinct), f.distinct)
+		k = selectAll(&atom{id: f.valuesID, name: "distinct", input: k})
+		k.grouped, k.selects, k.columns = true, k.selects[:len(g.keys)], k.columns[:len(g.keys)]
+	}
+	for i, part := range f.parts {
+		k.aggregate(f.names[i], part)
+	}
+	return k
+}
+
+// nameOf returns a name for plans to show.
+func (g *grouping) nameOf(e *logical.Expr) string {
+	for _, a := range g.rows.atoms {
+		if e.Op == logical.OpColumn && a.is(e.Atom) {
+			return a.input.Fields()[e.Column].Name
+		}
+	}
+	return "key"
+}
+
+func (b *binder) checkGrouped(g *grouping, out *block) {
+	for _, e := range references(slices.Concat(out.selects, out.where, b.needs(out.atoms...))...) {
+		if !g.rows.owns(e.Atom) {
+			continue
+		}
+		for _, u := range g.uses {
+			if indexOf(references(u.column.value), e) >= 0 {
+				u.at.errorf("column %q must be in GROUP BY or inside an aggregate", u.column.name)
+			}
+		}
+		b.here().errorf("a column must be in GROUP BY or inside an aggregate")
+	}
+}
+
+func bigint(n int64) *logical.Expr {
+	return &logical.Expr{Op: logical.OpConst, Type: types.Of(types.Int64), Value: types.Value{Int: n}}
+}

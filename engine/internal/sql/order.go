@@ -1,0 +1,125 @@
+package sql
+
+import (
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+// orderBy returns the keys of ORDER BY, and adds to out the columns that only they need.
+func (b *binder) orderBy(sc *scope, out *block, items []*pg.Node, distinct bool) []logical.SortKey {
+	var keys []logical.SortKey
+	for _, item := range items {
+		n := item.GetSortBy()
+		if n.SortbyDir == pg.SortByDir_SORTBY_USING {
+			b.at(n.Location).unsupported("ORDER BY with USING")
+		}
+		b.spend(len(out.selects) / 4)
+		place := b.outputNamed(sc, n.Node)
+		if place < 0 {
+			value := b.overGroups(sc, n.Node, b.expr)
+			if distinct && !computable(value, out.selects) {
+				b.locate(n.Node).errorf("with SELECT DISTINCT, ORDER BY can use only what is in the select list")
+			}
+			place = out.expose(value)
+		}
+		b.checkReadable(out.columns[place])
+		keys = append(keys, logical.SortKey{
+			Column:     place,
+			Descending: n.SortbyDir == pg.SortByDir_SORTBY_DESC,
+			NullsFirst: n.SortbyNulls == pg.SortByNulls_SORTBY_NULLS_FIRST,
+		})
+	}
+	return keys
+}
+
+// outputNamed returns the output column that a key gives by position or name, or -1.
+func (b *binder) outputNamed(sc *scope, n *pg.Node) int {
+	if place := b.numbered(sc, n, "ORDER BY"); place >= 0 {
+		return place
+	}
+	if constant := n.GetAConst(); constant != nil {
+		b.at(constant.Location).errorf("ORDER BY a constant has no effect; a column's name takes no single quotes")
+	}
+	name := b.bareName(n)
+	if name == "" {
+		return -1
+	}
+	if t := sc.aliased(name); t != nil {
+		return slices.Index(sc.targets, t)
+	}
+	place := -1
+	for i, t := range sc.targets {
+		if strings.EqualFold(t.name, name) {
+			if place >= 0 && !equal(sc.targets[place].value, t.value) {
+				return -1
+			}
+			place = i
+		}
+	}
+	return place
+}
+
+// computable reports whether e is a function of the given expressions.
+func computable(e *logical.Expr, from []*logical.Expr) bool {
+	if indexOf(from, e) >= 0 {
+		return true
+	}
+	return !isReference(e) && !slices.ContainsFunc(e.Args, func(arg *logical.Expr) bool { return !computable(arg, from) })
+}
+
+// cut is LIMIT and OFFSET.
+type cut struct {
+	offset, limit int64
+	at            site
+}
+
+func (b *binder) cutOf(n *pg.SelectStmt) cut {
+	offset := b.rowCount(n.LimitOffset, "OFFSET", 0)
+	limit := b.rowCount(n.LimitCount, "LIMIT", logical.NoLimit)
+	return cut{offset, limit, b.here()}
+}
+
+func (b *binder) rowCount(n *pg.Node, clause string, absent int64) int64 {
+	if n == nil {
+		return absent
+	}
+	b.infer(types.Of(types.Int64), n)
+	value := b.constant(n, clause)
+	count := b.here().must(scalar.Cast(value, types.Of(types.Int64)))
+	switch {
+	case count.Op != logical.OpConst:
+		b.here().errorf("%s must be a whole number", clause)
+	case count.Value.Null:
+		return absent
+	case count.Value.Int < 0:
+		b.here().errorf("%s cannot be negative", clause)
+	}
+	return count.Value.Int
+}
+
+// sorted applies ORDER BY and LIMIT. It never leaves a Sort over correlated rows.
+func (b *binder) sorted(q ordered, c cut) logical.Relation {
+	rows, whole := q.rows, c.offset == 0 && c.limit == logical.NoLimit
+	switch {
+	case whole && len(q.keys) == 0:
+	case !b.correlated(rows):
+		rows = &logical.Sort{Input: rows, Keys: q.keys, Offset: c.offset, Limit: c.limit}
+	case c.limit == 0:
+		rows = &logical.Values{Columns: rows.Fields()}
+	case whole, c.offset == 0 && b.sizeOf(rows) != anySize:
+	default:
+		c.at.unsupported("LIMIT or OFFSET in a correlated subquery")
+	}
+	if q.width == len(rows.Fields()) {
+		return rows
+	}
+	k := b.over(rows)
+	k.columns, k.selects = k.columns[:q.width], k.selects[:q.width]
+	return k
+}

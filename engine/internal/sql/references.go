@@ -1,0 +1,194 @@
+package sql
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+// A reference is an expression that names an atom: one of its columns, or whether it matched.
+func isReference(e *logical.Expr) bool { return e.Op == logical.OpColumn || e.Op == logical.OpMatched }
+
+// slot is what a reference names, in a form that can key a map.
+type slot struct {
+	op           logical.Op
+	atom, column int
+}
+
+func slotOf(e *logical.Expr) slot { return slot{e.Op, e.Atom, e.Column} }
+
+// references returns the distinct references in some expressions, in the order met.
+func references(exprs ...*logical.Expr) []*logical.Expr {
+	var found []*logical.Expr
+	seen := map[slot]bool{}
+	for _, e := range exprs {
+		e.Walk(func(e *logical.Expr) {
+			if isReference(e) && !seen[slotOf(e)] {
+				seen[slotOf(e)] = true
+				found = append(found, e)
+			}
+		})
+	}
+	return found
+}
+
+// mentions reports whether any of the expressions refers to an atom that is among the chosen.
+func mentions(chosen func(id int) bool, exprs ...*logical.Expr) bool {
+	for _, e := range exprs {
+		if isReference(e) && chosen(e.Atom) || mentions(chosen, e.Args...) {
+			return true
+		}
+	}
+	return false
+}
+
+func not(chosen func(id int) bool) func(id int) bool {
+	return func(id int) bool { return !chosen(id) }
+}
+
+func (a *atom) is(id int) bool { return a.id == id }
+
+// freeIn returns the references in r to atoms outside it.
+func (b *binder) freeIn(r logical.Relation) []*logical.Expr {
+	free, known := b.free[r]
+	if known {
+		return free
+	}
+	switch r := r.(type) {
+	case *logical.Sort:
+		free = b.freeIn(r.Input)
+	case *logical.Union:
+		for _, input := range r.Inputs {
+			free = append(free, b.freeIn(input)...)
+		}
+	case *block:
+		for _, e := range slices.Concat(r.where, r.outputs(), b.needs(r.atoms...)) {
+			e.Walk(func(e *logical.Expr) {
+				b.spend(1)
+				if isReference(e) && !r.owns(e.Atom) {
+					free = append(free, e)
+				}
+			})
+		}
+	default:
+		return nil
+	}
+	free = references(free...)
+	b.free[r] = free
+	return free
+}
+
+func (b *binder) correlated(r logical.Relation) bool { return len(b.freeIn(r)) > 0 }
+
+// needs returns the expressions through which the atoms depend on others.
+func (b *binder) needs(atoms ...*atom) []*logical.Expr {
+	var exprs []*logical.Expr
+	for _, a := range atoms {
+		exprs = append(append(exprs, a.on...), b.freeIn(a.input)...)
+	}
+	return exprs
+}
+
+// mapping gives the replacement of a reference, which may be the reference itself.
+type mapping func(reference *logical.Expr) *logical.Expr
+
+func mappingOf(replacements map[slot]*logical.Expr) mapping {
+	return func(e *logical.Expr) *logical.Expr { return cmp.Or(replacements[slotOf(e)], e) }
+}
+
+func (m mapping) expr(e *logical.Expr) *logical.Expr {
+	switch {
+	case e == nil:
+		return nil
+	case isReference(e):
+		return m(e)
+	case len(e.Args) == 0:
+		return e
+	}
+	c := *e
+	c.Args = m.exprs(e.Args)
+	return &c
+}
+
+func (m mapping) exprs(exprs []*logical.Expr) []*logical.Expr {
+	mapped := slices.Clone(exprs)
+	for i, e := range exprs {
+		mapped[i] = m.expr(e)
+	}
+	return mapped
+}
+
+func (m mapping) aggregates(aggregates []logical.Aggregate) []logical.Aggregate {
+	mapped := slices.Clone(aggregates)
+	for i, a := range aggregates {
+		mapped[i].Arg = m.expr(a.Arg)
+	}
+	return mapped
+}
+
+// substitution applies a mapping at every depth of a block. What was shared stays shared.
+type substitution struct {
+	*binder
+	mapping
+	done map[logical.Relation]logical.Relation
+}
+
+func (b *binder) substitute(k *block, replacements map[slot]*logical.Expr) *block {
+	return substitution{b, mappingOf(replacements), map[logical.Relation]logical.Relation{}}.block(k)
+}
+
+func (s substitution) block(k *block) *block {
+	s.spend(len(k.atoms) + len(k.where) + len(k.columns))
+	c := k.clone()
+	c.where, c.selects = s.mapping.exprs(k.where), s.mapping.exprs(k.selects)
+	c.aggregates = s.aggregates(k.aggregates)
+	for i, a := range k.atoms {
+		c.atoms[i] = &atom{a.id, a.name, s.relation(a.input), a.role, s.mapping.exprs(a.on)}
+	}
+	return c
+}
+
+func (s substitution) relation(r logical.Relation) logical.Relation {
+	if !slices.ContainsFunc(s.freeIn(r), func(e *logical.Expr) bool { return s.mapping(e) != e }) {
+		return r
+	}
+	if s.done[r] == nil {
+		// A Sort is never correlated.
+		if u, ok := r.(*logical.Union); ok {
+			s.done[r] = mapUnion(u, s.relation)
+		} else {
+			s.done[r] = s.block(r.(*block))
+		}
+	}
+	return s.done[r]
+}
+
+func mapUnion(u *logical.Union, f func(logical.Relation) logical.Relation) *logical.Union {
+	mapped := &logical.Union{Columns: u.Columns}
+	for _, input := range u.Inputs {
+		mapped.Inputs = append(mapped.Inputs, f(input))
+	}
+	return mapped
+}
+
+// equal reports whether two expressions are written alike.
+func equal(x, y *logical.Expr) bool {
+	return x == y || x != nil && y != nil && equalNode(x, y) && slices.EqualFunc(x.Args, y.Args, equal)
+}
+
+func equalNode(x, y *logical.Expr) bool {
+	return slotOf(x) == slotOf(y) && x.Type == y.Type && equalValue(x.Value, y.Value) &&
+		slices.EqualFunc(x.Set, y.Set, equalValue) && (x.Op != logical.OpCall || x.Func.Name == y.Func.Name)
+}
+
+func equalValue(x, y types.Value) bool {
+	same := cmp.Compare(x.Float, y.Float) == 0 // true of two NaNs
+	x.Float, y.Float = 0, 0
+	return same && x == y
+}
+
+func indexOf(exprs []*logical.Expr, e *logical.Expr) int {
+	return slices.IndexFunc(exprs, func(x *logical.Expr) bool { return equal(x, e) })
+}

@@ -1,0 +1,149 @@
+package sql
+
+import (
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+// column is a name that FROM makes visible.
+type column struct {
+	table, name string
+	value       *logical.Expr
+	hidden      bool // merged by USING, so seen only with its table's name
+}
+
+// scope is what names mean at one place of a query.
+type scope struct {
+	parent  *scope
+	ctes    map[string]logical.Relation // by lower-case name
+	columns []column
+	targets []*target // the select list, whose aliases name what the columns do not
+	touched int       // how many names have been found here
+
+	clause      string    // for messages
+	subqueries  *[]*atom  // where the atoms of subqueries go
+	grouping    *grouping // set while the expressions are over groups, if there turn out to be any
+	preferAlias bool      // an alias hides a column that is not grouped
+}
+
+// findColumn returns the column with a name, or nil. The table may be "".
+func findColumn(at site, columns []column, table, name string) *column {
+	var found *column
+	for i := range columns {
+		c := &columns[i]
+		if !strings.EqualFold(c.name, name) || !c.visibleAs(table) {
+			continue
+		}
+		if found != nil {
+			if found.table == "" || c.table == "" || strings.EqualFold(found.table, c.table) {
+				at.errorf("column %q is ambiguous; give its tables different aliases and name one", name)
+			}
+			at.errorf("column %q is ambiguous; write %s.%s or %s.%s", name, found.table, found.name, c.table, c.name)
+		}
+		found = c
+	}
+	return found
+}
+
+func (c *column) visibleAs(table string) bool {
+	if table == "" {
+		return !c.hidden
+	}
+	return strings.EqualFold(c.table, table)
+}
+
+// splitName returns the parts of a column reference. The name of a star is "".
+func (b *binder) splitName(n *pg.ColumnRef) (table, name string) {
+	parts := b.names(n.Fields)
+	switch len(parts) {
+	case 1:
+		return "", parts[0]
+	case 2:
+	default:
+		b.at(n.Location).unsupported("a name with a schema or a field")
+	}
+	return parts[0], parts[1]
+}
+
+// resolve binds a column reference. In each scope from the inside out, a column comes before an alias.
+func (b *binder) resolve(sc *scope, n *pg.ColumnRef) *logical.Expr {
+	at := b.at(n.Location)
+	table, name := b.splitName(n)
+	if name == "" {
+		at.errorf("* is allowed only as an item of the select list and in count(*)")
+	}
+	for s := sc; s != nil; s = s.parent {
+		b.spend(len(s.columns)/16 + len(s.targets)/16)
+		c := findColumn(at, s.columns, table, name)
+		if table == "" && (c == nil || s.preferAlias && s.grouping != nil && indexOf(s.grouping.keys, c.value) < 0) {
+			if t := s.aliased(name); t != nil {
+				s.touched++
+				return b.targetValue(s, t)
+			}
+		}
+		if c != nil {
+			return b.use(s, c)
+		}
+	}
+	b.failUnknown(sc, table, name)
+	return nil
+}
+
+// use returns the value of a column of a scope.
+func (b *binder) use(sc *scope, c *column) *logical.Expr {
+	sc.touched++
+	b.checkReadable(types.Field{Name: c.name, Type: c.value.Type})
+	if sc.grouping == nil {
+		return c.value
+	}
+	sc.grouping.uses = append(sc.grouping.uses, use{c, b.here()})
+	return sc.grouping.match(c.value)
+}
+
+// aliased returns the last item of the select list with an alias, unless it is being bound.
+func (sc *scope) aliased(name string) *target {
+	for _, t := range slices.Backward(sc.targets) {
+		if t.aliased && !t.binding && strings.EqualFold(t.name, name) {
+			return t
+		}
+	}
+	return nil
+}
+
+func (b *binder) failUnknown(sc *scope, table, name string) {
+	var tables, names []string
+	for s := sc; s != nil; s = s.parent {
+		for _, c := range s.columns {
+			if c.table != "" && !slices.Contains(tables, c.table) {
+				tables = append(tables, c.table)
+			}
+			if c.visibleAs(table) {
+				names = append(names, c.name)
+			}
+		}
+		for _, t := range s.targets {
+			if table == "" && t.aliased && !t.binding {
+				names = append(names, t.name)
+			}
+		}
+	}
+	first := b.tokenAt(b.offset)
+	if table == "" {
+		hint := suggest(name, names)
+		if hint == "" && first.kind == tokenQuoted {
+			hint = "; text goes in single quotes"
+		}
+		b.here().errorf("unknown column %q%s", b.typed(name, b.offset), hint)
+	}
+	table = b.typed(table, b.offset)
+	if len(names) == 0 {
+		b.here().errorf("no table in FROM is called %q%s", table, suggest(table, tables))
+	}
+	name = b.typed(name, b.tokenAt(first.end()).end())
+	b.here().errorf("unknown column %q in %q%s", name, table, suggest(name, names))
+}

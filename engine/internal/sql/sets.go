@@ -1,0 +1,149 @@
+package sql
+
+import (
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v6"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+func (b *binder) setOperation(outer *scope, n *pg.SelectStmt) logical.Relation {
+	name := strings.TrimPrefix(n.Op.String(), "SETOP_")
+	var inputs []logical.Relation
+	for _, operand := range operands(nil, n) {
+		r := b.query(outer, operand)
+		inputs = append(inputs, r)
+		if first, this := len(inputs[0].Fields()), len(r.Fields()); this != first {
+			b.checkClauses(operand) // goes back to its select list
+			b.here().errorf("the sides of %s have %d and %d columns", name, first, this)
+		}
+	}
+	union := b.unite(inputs)
+	if n.Op == pg.SetOperation_SETOP_UNION && n.All {
+		return union
+	}
+	b.checkReadable(union.Columns...)
+	if n.Op == pg.SetOperation_SETOP_UNION {
+		k := b.over(union)
+		k.grouped = true
+		return k
+	}
+	return b.compareSides(union, n.Op == pg.SetOperation_SETOP_INTERSECT, n.All)
+}
+
+// operands appends the sides of a set operation, taking a chain of UNION ALL as one.
+func operands(list []*pg.SelectStmt, n *pg.SelectStmt) []*pg.SelectStmt {
+	for _, side := range []*pg.SelectStmt{n.Larg, n.Rarg} {
+		bare := side.WithClause == nil && side.LimitCount == nil && side.LimitOffset == nil &&
+			len(side.SortClause) == 0 && len(side.LockingClause) == 0
+		if bare && n.Op == pg.SetOperation_SETOP_UNION && side.Op == n.Op && (side.All || !n.All) {
+			list = operands(list, side)
+		} else {
+			list = append(list, side)
+		}
+	}
+	return list
+}
+
+// unite returns the UNION ALL of relations of one width, cast to their common types.
+func (b *binder) unite(inputs []logical.Relation) *logical.Union {
+	union := &logical.Union{Columns: slices.Clone(inputs[0].Fields()), Inputs: inputs}
+	for c := range union.Columns {
+		for _, input := range inputs[1:] {
+			union.Columns[c].Type = b.unitedType(union.Columns[c], input.Fields()[c])
+		}
+	}
+	sameType := func(x, y types.Field) bool { return x.Type == y.Type }
+	for i, input := range inputs {
+		if !slices.EqualFunc(input.Fields(), union.Columns, sameType) {
+			k := b.over(input)
+			for c, f := range union.Columns {
+				if k.columns[c].Type != f.Type {
+					k.selects[c] = b.here().must(scalar.Cast(k.selects[c], f.Type))
+				}
+			}
+			k.columns, inputs[i] = union.Columns, k
+		}
+	}
+	return union
+}
+
+func (b *binder) unitedType(x, y types.Field) types.Type {
+	if x.Type == y.Type {
+		return x.Type
+	}
+	b.checkReadable(x, y)
+	t, err := scalar.Common(logical.ColumnOf(0, 0, x.Type), logical.ColumnOf(0, 1, y.Type))
+	if err != nil && (x.Type.ID == types.Text || y.Type.ID == types.Text) {
+		return types.Of(types.Text)
+	}
+	if err != nil {
+		b.here().errorf("column %q: %v", x.Name, err)
+	}
+	return t
+}
+
+// compareSides returns INTERSECT or EXCEPT of the two inputs of a union, by counting how often
+// each side has each row.
+func (b *binder) compareSides(sides *logical.Union, intersect, all bool) logical.Relation {
+	width := len(sides.Columns)
+	counted := b.newAtom("counts", b.countSides(sides))
+	left, right := counted.column(width), counted.column(width+1)
+	k := selectAll(counted)
+	k.columns, k.selects = slices.Clip(sides.Columns), k.selects[:width]
+	positive := func(e *logical.Expr) *logical.Expr { return logical.Predicate(logical.OpGt, e, bigint(0)) }
+	switch {
+	case intersect:
+		k.where = []*logical.Expr{positive(left), positive(right)}
+		if all {
+			b.repeat(k, b.here().must(scalar.Case(logical.Predicate(logical.OpLt, left, right), left, right)))
+		}
+	case all:
+		k.where = []*logical.Expr{logical.Predicate(logical.OpGt, left, right)}
+		b.repeat(k, b.here().must(scalar.Call("-", left, right)))
+	default:
+		k.where = []*logical.Expr{logical.Predicate(logical.OpEq, right, bigint(0))}
+	}
+	return k
+}
+
+// countSides returns the distinct rows of a union, each with its count in either input.
+func (b *binder) countSides(sides *logical.Union) *block {
+	tagged := &logical.Union{}
+	for i, side := range sides.Inputs {
+		k := b.over(side)
+		tags := [2]*logical.Expr{scalar.Null(types.Of(types.Bool)), scalar.Null(types.Of(types.Bool))}
+		tags[i] = scalar.Bool(true)
+		k.output("left", tags[0])
+		k.output("right", tags[1])
+		tagged.Columns, tagged.Inputs = k.columns, append(tagged.Inputs, k)
+	}
+	k, width := b.over(tagged), len(sides.Columns)
+	tags := k.selects[width:]
+	k.grouped, k.selects, k.columns = true, k.selects[:width:width], k.columns[:width]
+	k.aggregate("left", logical.Aggregate{Op: logical.Count, Arg: tags[0]})
+	k.aggregate("right", logical.Aggregate{Op: logical.Count, Arg: tags[1]})
+	return k
+}
+
+// repeat makes each row of k come a number of times, which is positive and fits 32 bits, as the
+// rows of any table do. It counts up to that number in hexadecimal, with one atom for each digit.
+func (b *binder) repeat(k *block, times *logical.Expr) {
+	const base, highest = 16, 1 << 28
+	remaining := times
+	for weight := int64(highest); weight > 0; weight /= base {
+		digits := &logical.Values{Columns: []types.Field{{Name: "digit", Type: types.Of(types.Int64)}}}
+		for digit := range int64(base) {
+			digits.Rows = append(digits.Rows, []types.Value{{Int: digit * weight}})
+		}
+		// Digit 0 always matches. The role only keeps the digits in this order.
+		a := b.newAtom("digits", digits)
+		a.role, a.on = logical.Left, []*logical.Expr{logical.Predicate(logical.OpLt, a.column(0), remaining)}
+		k.atoms = append(k.atoms, a)
+		remaining = b.here().must(scalar.Call("-", remaining, a.column(0)))
+	}
+}
