@@ -1,0 +1,201 @@
+package parquet
+
+import (
+	"encoding/binary"
+	"errors"
+	"iter"
+)
+
+var (
+	errTruncated = errors.New("data ends too early")
+	errMalformed = errors.New("malformed metadata")
+)
+
+// A cursor reads varints and slices from untrusted bytes. After the first fault it yields zeros and keeps the fault in err.
+type cursor struct {
+	data []byte
+	err  error
+}
+
+func (c *cursor) fail(err error) {
+	if c.err == nil {
+		c.err = err
+	}
+	c.data = nil
+}
+
+func (c *cursor) take(n uint64) []byte {
+	if n > uint64(len(c.data)) {
+		c.fail(errTruncated)
+		return nil
+	}
+	taken := c.data[:n]
+	c.data = c.data[n:]
+	return taken
+}
+
+func (c *cursor) byte() byte {
+	if b := c.take(1); len(b) == 1 {
+		return b[0]
+	}
+	return 0
+}
+
+// prefixed takes a slice that follows its 32-bit length.
+func (c *cursor) prefixed() []byte {
+	if b := c.take(4); len(b) == 4 {
+		return c.take(uint64(binary.LittleEndian.Uint32(b)))
+	}
+	return nil
+}
+
+func (c *cursor) uvarint() uint64 {
+	v, n := binary.Uvarint(c.data)
+	if n <= 0 {
+		c.fail(errTruncated)
+		return 0
+	}
+	c.data = c.data[n:]
+	return v
+}
+
+func (c *cursor) varint() int64 {
+	v := c.uvarint()
+	return int64(v>>1) ^ -int64(v&1)
+}
+
+// The value kinds of Thrift's compact protocol.
+const (
+	kindTrue = iota + 1
+	kindFalse
+	kindByte
+	kindI16
+	kindI32
+	kindI64
+	kindDouble
+	kindBinary
+	kindList
+	kindSet
+	kindMap
+	kindStruct
+)
+
+const maxDepth = 64
+
+// A thrift reads the compact protocol in place, allocating nothing, so a length in the file cannot exhaust memory.
+type thrift struct {
+	cursor
+	kind  byte // of the value at the cursor; 0 once that has been read
+	depth int
+}
+
+func (t *thrift) expect(lo, hi byte) bool {
+	ok := lo <= t.kind && t.kind <= hi
+	if !ok {
+		t.fail(errMalformed)
+	}
+	t.kind = 0
+	return ok
+}
+
+func (t *thrift) bool() bool {
+	v := t.kind == kindTrue
+	return t.expect(kindTrue, kindFalse) && v
+}
+
+func (t *thrift) int() int64 {
+	if t.kind == kindByte {
+		t.kind = 0
+		return int64(int8(t.byte()))
+	}
+	t.expect(kindI16, kindI64)
+	return t.varint()
+}
+
+func (t *thrift) binary() []byte {
+	t.expect(kindBinary, kindBinary)
+	return t.take(t.uvarint())
+}
+
+// fields yields the id of each field of a struct, and skips the values that the loop leaves unread.
+func (t *thrift) fields() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		t.expect(kindStruct, kindStruct)
+		for id := 0; ; {
+			head := t.byte()
+			if head == 0 {
+				return
+			}
+			if id += int(head >> 4); head>>4 == 0 {
+				id = int(t.varint())
+			}
+			t.kind = head & 15
+			if !yield(id) {
+				return
+			}
+			t.skip()
+		}
+	}
+}
+
+// elements yields once for each element of a list, and skips those that the loop leaves unread.
+func (t *thrift) elements() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		t.expect(kindList, kindSet)
+		head := t.byte()
+		n := uint64(head >> 4)
+		if n == 15 {
+			n = t.uvarint()
+		}
+		for i := uint64(0); i < n && t.err == nil; i++ {
+			t.kind = elementKind(head & 15)
+			if !yield(int(i)) {
+				return
+			}
+			t.skip()
+		}
+	}
+}
+
+// elementKind makes every element consume a byte or fail: in a container, a boolean takes one.
+func elementKind(kind byte) byte { return max(kind, kindByte) }
+
+func (t *thrift) skip() {
+	switch t.kind {
+	case 0, kindTrue, kindFalse:
+	case kindByte, kindI16, kindI32, kindI64:
+		t.int()
+	case kindDouble:
+		t.take(8)
+	case kindBinary:
+		t.binary()
+	default:
+		t.skipContainer()
+	}
+	t.kind = 0
+}
+
+func (t *thrift) skipContainer() {
+	t.depth++
+	switch {
+	case t.depth > maxDepth || t.kind > kindStruct:
+		t.fail(errMalformed)
+	case t.kind == kindStruct:
+		t.fields()(func(int) bool { return true })
+	case t.kind != kindMap:
+		t.elements()(func(int) bool { return true })
+	default:
+		var kinds byte
+		n := t.uvarint()
+		if n > 0 {
+			kinds = t.byte()
+		}
+		for ; n > 0 && t.err == nil; n-- {
+			t.kind = elementKind(kinds >> 4)
+			t.skip()
+			t.kind = elementKind(kinds & 15)
+			t.skip()
+		}
+	}
+	t.depth--
+}
