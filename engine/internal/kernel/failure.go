@@ -16,11 +16,16 @@ func Fail(err error) { panic(failure{err}) }
 // Failf is Fail with a formatted error.
 func Failf(format string, args ...any) { Fail(fmt.Errorf(format, args...)) }
 
-// Must returns v, or ends the running query with err.
-func Must[T any](v T, err error) T {
+// Try ends the running query with err, unless that is nil.
+func Try(err error) {
 	if err != nil {
 		Fail(err)
 	}
+}
+
+// Must is Try for a function that also returns a value.
+func Must[T any](v T, err error) T {
+	Try(err)
 	return v
 }
 

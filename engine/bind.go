@@ -1,0 +1,198 @@
+package engine
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"sync/atomic"
+
+	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
+	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/exec"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/rewrite"
+	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
+	"github.com/trefoil-engine/trefoil/engine/internal/sql"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+// SQLError is a fault in the text of a statement. Line and Column count from 1, in characters.
+type SQLError struct {
+	Message      string
+	Line, Column int
+}
+
+func (e *SQLError) Error() string {
+	return fmt.Sprintf("line %d, column %d: %s", e.Line, e.Column, e.Message)
+}
+
+// public returns an error as callers see it.
+func public(err error) error {
+	if fault, ok := errors.AsType[*sql.Error](err); ok {
+		return &SQLError{fault.Message, fault.Line, fault.Column}
+	}
+	return err
+}
+
+// parsed is a statement, with what is kept from its last run.
+type parsed struct {
+	*sql.Statement
+	ran  atomic.Bool
+	last atomic.Pointer[bound]
+}
+
+func (c *core) parse(text string) (*parsed, error) {
+	const longestKept = 64 << 10
+	if p, found := c.statements.Get(text); found {
+		return p, nil
+	}
+	statement, err := sql.Parse(text)
+	if err != nil {
+		return nil, public(err)
+	}
+	p := &parsed{Statement: statement}
+	if len(text) <= longestKept {
+		c.statements.Add(text, p)
+	}
+	return p, nil
+}
+
+// bound is a statement bound to arguments and tables.
+type bound struct {
+	*exec.Query
+	schema  *arrow.Schema
+	args    []*logical.Expr
+	version int64 // of the names
+	uses    []use
+}
+
+type use struct {
+	origin *origin
+	table  *catalog.Table
+	isFile bool // named by read_parquet
+}
+
+func release(uses []use) {
+	for _, u := range uses {
+		u.table.Release()
+	}
+}
+
+// bind returns a statement's query with its tables retained. It binds anew only if it must.
+func (c *core) bind(p *parsed, values []any, sealed bool) *bound {
+	if len(values) != p.Params {
+		kernel.Failf("the statement takes %d arguments, and was given %d", p.Params, len(values))
+	}
+	var args []*logical.Expr
+	for i, value := range values {
+		arg, err := scalar.Argument(value)
+		if err != nil {
+			kernel.Failf("argument $%d: %w", i+1, err)
+		}
+		args = append(args, arg)
+	}
+	if b := p.last.Load(); b != nil && b.version == c.names.currentVersion() && slices.EqualFunc(b.args, args, sameConstant) && b.retain(sealed) {
+		return b
+	}
+	b := &bound{Query: &exec.Query{}, args: args, version: c.names.currentVersion()}
+	resolver := c.newResolver(sealed)
+	err := kernel.Catch(func() { b.Relation = rewrite.Normalize(kernel.Must(p.Bind(resolver.catalog(), args))) })
+	if err != nil {
+		release(resolver.uses)
+		kernel.Fail(err)
+	}
+	b.Tables, b.uses, b.schema = resolver.tables, resolver.uses, column.Schema(b.Relation.Fields())
+	p.last.Store(b)
+	return b
+}
+
+func sameConstant(a, b *logical.Expr) bool {
+	return a.Op == logical.OpConst && b.Op == logical.OpConst && a.Type == b.Type && a.Value == b.Value &&
+		math.Signbit(a.Value.Float) == math.Signbit(b.Value.Float)
+}
+
+// retain retains the query's tables, if they are all still what their origins give.
+func (b *bound) retain(sealed bool) bool {
+	for i, u := range b.uses {
+		table, err := u.origin.acquire()
+		if err != nil || table != u.table || sealed && u.isFile {
+			if err == nil {
+				table.Release()
+			}
+			release(b.uses[:i])
+			return false
+		}
+	}
+	return true
+}
+
+// describe returns the types of a statement's result and parameters.
+func (c *core) describe(statement *sql.Statement) (result []types.Field, params []types.Type) {
+	resolver := c.newResolver(c.options.Sealed)
+	defer func() { release(resolver.uses) }()
+	result, params, err := statement.Describe(resolver.catalog())
+	return kernel.Must(result, err), params
+}
+
+// resolver answers the binder's questions, and retains the tables that it has named.
+type resolver struct {
+	names  *names
+	sealed bool
+	uses   []use
+	tables map[string]*catalog.Table
+	scans  map[string]*logical.Scan
+}
+
+func (c *core) newResolver(sealed bool) *resolver {
+	return &resolver{names: c.names, sealed: sealed, tables: map[string]*catalog.Table{}, scans: map[string]*logical.Scan{}}
+}
+
+func (r *resolver) catalog() sql.Catalog {
+	return sql.Catalog{
+		Table: func(name string) (*logical.Scan, error) {
+			return r.scan(r.names.find(name).name, false, func() *origin { return r.names.find(name).table })
+		},
+		Files: func(pattern string) (*logical.Scan, error) {
+			if r.sealed {
+				return nil, errors.New("read_parquet is not allowed here: only the registered tables can be read")
+			}
+			return r.scan(pattern, true, func() *origin { return r.names.pattern(pattern) })
+		},
+		View: func(name string) *sql.Statement { return r.names.find(name).view },
+		Names: func() (list []string) {
+			for _, entry := range r.names.all() {
+				list = append(list, entry.name)
+			}
+			slices.Sort(list)
+			return list
+		},
+	}
+}
+
+// scan returns the table that find leads to. Each mention in a statement gets the same one.
+func (r *resolver) scan(name string, isFile bool, find func() *origin) (*logical.Scan, error) {
+	key := name
+	if isFile {
+		key = "read_parquet " + strconv.Quote(name)
+	}
+	for r.scans[key] == nil {
+		o := find()
+		if o == nil {
+			return nil, nil
+		}
+		table, err := o.acquire()
+		if errors.Is(err, errReplaced) {
+			continue
+		} else if err != nil {
+			return nil, err
+		}
+		r.uses, r.tables[key] = append(r.uses, use{o, table, isFile}), table
+		r.scans[key] = &logical.Scan{Table: key, Columns: table.Fields}
+	}
+	return r.scans[key], nil
+}

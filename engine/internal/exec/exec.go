@@ -1,0 +1,193 @@
+// Package exec runs a bound query. Each block is reduced, planned, compiled and run in turn, inner
+// ones first, so that every plan is made with the exact sizes of its inputs.
+//
+// For the clover query there is one block with one pipeline. The tries of S and T are built, and
+// workers take morsels of R and call the generated function on them. What it writes goes to a sink,
+// which here turns it into Arrow records. Each worker has its own state, and states are merged at the
+// end by the semiring's addition.
+package exec
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
+	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/order"
+	"github.com/trefoil-engine/trefoil/engine/internal/plan"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/jit"
+)
+
+// Query is a bound query and the plans that have been made for it. It can be run many times at once.
+type Query struct {
+	Relation logical.Relation
+	Tables   map[string]*catalog.Table // by the key in each Scan
+
+	mu     sync.Mutex
+	blocks map[*logical.Block]*planned
+}
+
+// Settings is how blocks are planned and run.
+type Settings struct {
+	Plan       plan.Options
+	Level      int // of optimisation
+	Backend    jit.Backend
+	MorselRows int // 0 adapts
+}
+
+// Run is one execution of a query. Its methods fail by kernel.Fail.
+type Run struct {
+	*Query
+	Settings
+	Session  *catalog.Session
+	Compiler *jit.Compiler
+	// Generated, if not nil, is told of each program before it is loaded, and may fail.
+	Generated func(unit jit.Unit, willRun bool)
+
+	Blocks []*BlockReport // what has been done
+
+	tables  map[logical.Relation]*catalog.Table
+	planned *logical.Block // a block to plan and not run
+}
+
+// table computes a relation, once. The columns of stored tables are not read yet.
+func (r *Run) table(relation logical.Relation) *catalog.Table {
+	if r.tables == nil {
+		r.tables = map[logical.Relation]*catalog.Table{}
+	}
+	if r.tables[relation] == nil {
+		r.tables[relation] = r.compute(relation)
+	}
+	return r.tables[relation]
+}
+
+func (r *Run) compute(relation logical.Relation) *catalog.Table {
+	switch relation := relation.(type) {
+	case *logical.Scan:
+		return r.Tables[relation.Table]
+	case *logical.Values:
+		return r.constants(relation.Columns, relation.Rows)
+	case *logical.Union:
+		return r.union(relation)
+	case *logical.Sort:
+		return catalog.Intermediate(r.sort(relation))
+	case *logical.Block:
+		return r.block(relation)
+	}
+	panic("unknown relation")
+}
+
+func (r *Run) block(b *logical.Block) *catalog.Table {
+	switch {
+	case isProjection(b):
+		input := r.table(b.Atoms[0].Input)
+		projected := &catalog.Table{Rows: input.Rows}
+		for _, e := range b.Select {
+			projected.Columns = append(projected.Columns, input.Columns[e.Column])
+		}
+		return projected
+	case isConstant(b):
+		var row []types.Value
+		for _, e := range b.Select {
+			row = append(row, e.Value)
+		}
+		return r.constants(b.Columns, [][]types.Value{row})
+	}
+	return catalog.Intermediate(r.collect(b, logical.NoLimit))
+}
+
+// isProjection reports whether a block only picks columns of its input.
+func isProjection(b *logical.Block) bool {
+	return len(b.Atoms) == 1 && b.Atoms[0].Role == logical.Inner && selectsOnly(b, logical.OpColumn)
+}
+
+func isConstant(b *logical.Block) bool { return len(b.Atoms) == 0 && selectsOnly(b, logical.OpConst) }
+
+func selectsOnly(b *logical.Block, op logical.Op) bool {
+	return !b.Grouped && len(b.Where) == 0 && !slices.ContainsFunc(b.Select, func(e *logical.Expr) bool { return e.Op != op })
+}
+
+// asRowJoin returns a relation as a block whose rows come out of generated code one by one, or nil.
+func (r *Run) asRowJoin(relation logical.Relation) *logical.Block {
+	if b, ok := relation.(*logical.Block); ok && !b.Grouped && !isProjection(b) && !isConstant(b) && r.tables[b] == nil {
+		return b
+	}
+	return nil
+}
+
+func (r *Run) constants(fields []types.Field, rows [][]types.Value) *catalog.Table {
+	data := &column.Table{Rows: len(rows)}
+	for i, field := range fields {
+		values := make([]types.Value, len(rows))
+		for j, row := range rows {
+			values[j] = row[i]
+		}
+		data.Columns = append(data.Columns, column.FromValues(r.Session.Scope, field.Type, values))
+	}
+	return catalog.Intermediate(data)
+}
+
+// union is itself a stored table, with indexes of its own, if its inputs are.
+func (r *Run) union(u *logical.Union) *catalog.Table {
+	union, parts := &catalog.Table{}, make([][]*catalog.Column, len(u.Columns))
+	for _, input := range u.Inputs {
+		t := r.table(input)
+		union.Rows += t.Rows
+		for i, c := range t.Columns {
+			parts[i] = append(parts[i], c)
+		}
+	}
+	column.CheckRows(union.Rows)
+	for i, field := range u.Columns {
+		union.Columns = append(union.Columns, r.Session.Union(field.Type, parts[i]))
+	}
+	return union
+}
+
+// load returns the columns of a table, of which no more than limit rows are wanted.
+func (r *Run) load(t *catalog.Table, limit int64) *column.Table {
+	data := &column.Table{Rows: t.Rows}
+	if limit != logical.NoLimit {
+		data.Rows = int(min(limit, int64(t.Rows)))
+	}
+	for _, c := range t.Columns {
+		loaded, _ := r.Session.LoadRows(c, kernel.Rows{N: data.Rows})
+		data.Columns = append(data.Columns, loaded)
+	}
+	return data
+}
+
+// wanted returns how many of its input's first rows a Sort needs.
+func wanted(s *logical.Sort) int64 {
+	if s.Limit == logical.NoLimit || s.Limit > math.MaxInt64-s.Offset {
+		return logical.NoLimit
+	}
+	return s.Offset + s.Limit
+}
+
+func (r *Run) sort(s *logical.Sort) *column.Table {
+	const mostForTop = 1 << 20
+	scope, limit := r.Session.Scope, wanted(s)
+	var input *column.Table
+	switch b := r.asRowJoin(s.Input); {
+	case b != nil && len(s.Keys) == 0:
+		input = r.collect(b, limit)
+	case b != nil && 0 < limit && limit <= mostForTop:
+		input = r.top(b, s.Keys, int(limit))
+	case len(s.Keys) == 0:
+		input = r.load(r.table(s.Input), limit)
+	default:
+		input = r.load(r.table(s.Input), logical.NoLimit)
+	}
+	rows := order.Rows(scope, input, s.Keys, limit)
+	rows = rows[min(s.Offset, int64(len(rows))):]
+	sorted := &column.Table{Rows: len(rows)}
+	for _, c := range input.Columns {
+		sorted.Columns = append(sorted.Columns, column.Gather(scope, c, rows))
+	}
+	return sorted
+}

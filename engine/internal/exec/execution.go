@@ -1,0 +1,116 @@
+package exec
+
+import (
+	"slices"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/clock"
+	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/plan"
+	"github.com/trefoil-engine/trefoil/engine/internal/reduce"
+	"github.com/trefoil-engine/trefoil/engine/internal/trie"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/ir"
+	"github.com/trefoil-engine/trefoil/jit"
+)
+
+// execution is a block's program at work on its data.
+type execution struct {
+	run *Run
+	*program
+	data    *reduce.Join
+	loaded  *jit.Code
+	report  *BlockReport
+	results map[*ir.Relation]*column.Table
+	tries   map[*ir.Trie]*trie.Trie
+}
+
+// start runs the pipelines that the last one depends on.
+func (r *Run) start(data *reduce.Join, code *jit.Code, report *BlockReport) *execution {
+	x := &execution{r, report.program, data, code, report, map[*ir.Relation]*column.Table{}, map[*ir.Trie]*trie.Trie{}}
+	for i, p := range x.lowered.Pipelines[:x.last()] {
+		var ts []types.Type
+		for _, c := range p.Result.Columns {
+			ts = append(ts, carriers[c.Type.Kind])
+		}
+		if p.Grouped {
+			x.results[p.Result] = x.aggregate(i, x.partialSums(p, ts))
+		} else {
+			x.results[p.Result] = x.materialise(i, ts, noLimit, false)
+		}
+	}
+	return x
+}
+
+// carriers is a SQL type for each kind, for values that only generated code sees.
+var carriers = [...]types.Type{ir.Bool: types.Of(types.Bool), ir.Int: types.Of(types.Int64), ir.Wide: types.Of(types.Int128),
+	ir.Float: types.Of(types.Float64), ir.String: types.Of(types.Blob), ir.Key: types.Of(types.Int32)}
+
+func (x *execution) last() int { return len(x.lowered.Pipelines) - 1 }
+
+func (x *execution) scope() *kernel.Scope { return x.run.Session.Scope }
+
+func (x *execution) rows(r *ir.Relation) kernel.Rows {
+	if result := x.results[r]; result != nil {
+		return kernel.Rows{N: result.Rows}
+	}
+	return x.data.Rows(r.ID)
+}
+
+func (x *execution) column(c *ir.Column) *column.Column {
+	if result := x.results[c.Relation]; result != nil {
+		return result.Columns[slices.Index(c.Relation.Columns, c)]
+	}
+	if variable, isDomain := x.lowered.Domains[c.Relation]; isDomain {
+		return x.data.DomainValues(variable)
+	}
+	return x.data.Column(c.Relation.ID, c.ID)
+}
+
+func (x *execution) keys(c *ir.Column) []int32 {
+	if x.results[c.Relation] != nil {
+		return x.column(c).I32
+	}
+	return x.data.Keys(c.Relation.ID, c.ID)
+}
+
+// buildTries finds or builds the tries of a pipeline.
+func (x *execution) buildTries(p *ir.Pipeline, report *pipelineReport) {
+	timer, scope := x.run.Session.Clock, x.scope()
+	defer timer.Enter(timer.Enter(clock.Build))
+	var missing []*ir.Trie
+	var specs []trie.Spec
+	for _, t := range p.Tries() {
+		x.tries[t] = x.keptTrie(t)
+		report.tries = append(report.tries, trieReport{t, x.rows(t.Relation).N, x.tries[t] != nil})
+		if x.tries[t] != nil {
+			continue
+		}
+		spec := trie.Spec{Rows: x.rows(t.Relation), Root: t.Levels[0].Rep, Leaf: t.Leaf}
+		for _, level := range t.Levels {
+			spec.Keys, spec.Domains = append(spec.Keys, x.keys(level.Column)), append(spec.Domains, x.data.DomainSize(level.Column.ID))
+		}
+		missing, specs = append(missing, t), append(specs, spec)
+	}
+	built := make([]*trie.Trie, len(specs))
+	scope.Parallel(len(specs), func(_, i int) { built[i] = trie.Build(scope, scope, specs[i]) })
+	for i, t := range missing {
+		x.tries[t] = built[i]
+	}
+}
+
+// keptTrie returns a trie from the store, or nil if it is not one to keep.
+func (x *execution) keptTrie(t *ir.Trie) *trie.Trie {
+	if x.results[t.Relation] != nil || x.options.Tries != plan.ByCost {
+		return nil
+	}
+	var variables []int
+	for _, level := range t.Levels {
+		variables = append(variables, level.Column.ID)
+	}
+	session, codings := x.run.Session, x.data.Codings(t.Relation.ID, variables)
+	if codings == nil || !session.WantsTrie(codings, t.Levels[0].Rep, t.Leaf) {
+		return nil
+	}
+	return session.Trie(codings, t.Levels[0].Rep, t.Leaf)
+}

@@ -1,0 +1,128 @@
+package exec
+
+import (
+	"fmt"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/lower"
+	"github.com/trefoil-engine/trefoil/ir"
+)
+
+// PlanOnly plans the query. That takes running the blocks which others read, but not the outermost.
+func (r *Run) PlanOnly() { r.planOnly(r.Relation) }
+
+func (r *Run) planOnly(relation logical.Relation) {
+	switch relation := relation.(type) {
+	case *logical.Sort:
+		r.planOnly(relation.Input)
+	case *logical.Union:
+		for _, input := range relation.Inputs {
+			r.planOnly(input)
+		}
+	case *logical.Block:
+		if isProjection(relation) {
+			r.planOnly(relation.Atoms[0].Input)
+		} else if !isConstant(relation) && r.tables[relation] == nil {
+			r.planned = relation
+			r.join(relation)
+			r.planned = nil
+		}
+	}
+}
+
+// Describe joins what describe says of each block, under a heading if there are several.
+func (r *Run) Describe(comment string, describe func(*BlockReport) string) string {
+	if len(r.Blocks) == 0 {
+		return comment + "nothing to join\n"
+	}
+	var texts []string
+	for i, b := range r.Blocks {
+		text := comment + "reduction left no rows to join\n"
+		if b.program != nil {
+			text = describe(b)
+		}
+		if len(r.Blocks) > 1 {
+			text = fmt.Sprintf("%sblock %d of %d\n%s", comment, i+1, len(r.Blocks), text)
+		}
+		texts = append(texts, text)
+	}
+	return strings.Join(texts, "\n")
+}
+
+// Tree returns the binary join tree.
+func (b *BlockReport) Tree() string { return b.program.plan.TreeString() }
+
+// Plan returns the Free Join plan.
+func (b *BlockReport) Plan() string { return b.program.plan.String() }
+
+// Source returns the generated Go.
+func (b *BlockReport) Source() string { return b.program.code.Source() }
+
+// Lowered names the IR as it is before any pass.
+const Lowered = "lower"
+
+// IR returns the program as it is after a pass, or after the last that runs.
+func (b *BlockReport) IR(after string) string {
+	p := lower.Lower(b.program.plan)
+	text, reached := p.String(), after == Lowered
+	optimise(p, b.program.level, func(pass string) {
+		if !reached {
+			text, reached = p.String(), pass == after
+		}
+	})
+	return text
+}
+
+// Analysis returns the Free Join plan, and what happened when it ran.
+func (b *BlockReport) Analysis() string {
+	var text strings.Builder
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(table, "%s\natom\trows\treduced\n", b.Plan())
+	for i, atom := range b.graph.Atoms {
+		fmt.Fprintf(table, "%s\t%d\t%d\n", atom.Name, b.before[i], b.after[i])
+	}
+	for i, p := range b.pipelines {
+		fmt.Fprintf(table, "\npipeline %d: %s\n", i+1, b.summary(p))
+		for _, t := range p.tries {
+			fmt.Fprintf(table, "  trie of %s\t%s\n", t.Relation.Label, t)
+		}
+	}
+	_ = table.Flush() // a Builder does not fail
+	return text.String()
+}
+
+func (b *BlockReport) summary(p *pipelineReport) string {
+	estimate := ""
+	if rows, known := b.program.lowered.Estimates[p.pipeline]; known {
+		estimate = fmt.Sprintf("%.0f joined rows estimated, ", rows)
+	}
+	what := "rows"
+	if p.pipeline.Grouped {
+		what = "partial sums"
+	}
+	return fmt.Sprintf("%s%d %s out, %d steps, %v", estimate, p.rows, what, p.steps, p.took.Round(time.Microsecond))
+}
+
+func (t trieReport) String() string {
+	var reps []string
+	for _, level := range t.Levels {
+		reps = append(reps, level.Rep.String())
+	}
+	origin := "built"
+	if t.kept {
+		origin = "kept"
+	}
+	return fmt.Sprintf("%s -> %s, %d rows, %s", strings.Join(reps, " -> "), t.Leaf, t.rows, origin)
+}
+
+// PassNames returns the names of the IR's passes, in order.
+func PassNames() []string {
+	var names []string
+	for _, pass := range ir.Passes() {
+		names = append(names, pass.Name)
+	}
+	return names
+}

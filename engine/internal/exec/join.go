@@ -1,0 +1,117 @@
+package exec
+
+import (
+	"slices"
+
+	"github.com/trefoil-engine/trefoil/codegen"
+	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
+	"github.com/trefoil-engine/trefoil/engine/internal/clock"
+	"github.com/trefoil-engine/trefoil/engine/internal/hypergraph"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/lower"
+	"github.com/trefoil-engine/trefoil/engine/internal/plan"
+	"github.com/trefoil-engine/trefoil/engine/internal/reduce"
+	"github.com/trefoil-engine/trefoil/ir"
+	"github.com/trefoil-engine/trefoil/jit"
+)
+
+// join takes a block through every step but its last pipeline, which the caller runs into a sink.
+// It returns nil if there is nothing to run, because the join has no rows.
+func (r *Run) join(b *logical.Block) *execution {
+	tables, planned := r.inputs(b), r.plannedFor(b)
+	report := r.newReport(planned.graph, tables)
+	timer := r.Session.Clock
+	defer timer.Enter(timer.Enter(clock.Reduce))
+	data := reduce.Run(r.Session, planned.graph, tables, r.Plan.Reduced)
+	if report.noteRows(data); data.Empty {
+		return nil
+	}
+	shape := data.Shape()
+	timer.Enter(clock.Plan)
+	report.program = r.programFor(planned, shape)
+	if r.Generated != nil {
+		r.Generated(report.program.unit, b != r.planned)
+	}
+	if b == r.planned {
+		return nil
+	}
+	timer.Enter(clock.Compile)
+	code := r.loadCode(report.program.unit)
+	_, report.native = code.Func()
+	report.CacheHit = code.CacheHit()
+	return r.start(data, code, report)
+}
+
+// compile makes the program for a block whose data has a given shape.
+func compile(graph *hypergraph.Graph, shape *hypergraph.Shape, settings Settings) *program {
+	freeJoin := plan.New(graph, shape, settings.Plan)
+	lowered := lower.Lower(freeJoin)
+	optimise(lowered, settings.Level, nil)
+	code := codegen.Generate(lowered.Program)
+	return &program{settings.Plan, settings.Level, freeJoin, lowered, code, lowered.Hash(), jit.Unit{Key: code.Digest(), Source: code.Source}}
+}
+
+func optimise(p *lower.Program, level int, after func(pass string)) {
+	if err := ir.Optimise(p.Program, level, after); err != nil {
+		panic(err)
+	}
+}
+
+// planned is what a block keeps from one run to the next.
+type planned struct {
+	graph    *hypergraph.Graph
+	programs []*program // the latest few
+}
+
+type program struct {
+	options plan.Options
+	level   int
+	plan    *plan.Plan
+	lowered *lower.Program
+	code    *codegen.Code
+	hash    string
+	unit    jit.Unit
+}
+
+func (r *Run) inputs(b *logical.Block) []*catalog.Table {
+	tables := make([]*catalog.Table, len(b.Atoms))
+	for i, atom := range b.Atoms {
+		tables[i] = r.table(atom.Input)
+	}
+	return tables
+}
+
+func (q *Query) plannedFor(b *logical.Block) *planned {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if q.blocks == nil {
+		q.blocks = map[*logical.Block]*planned{}
+	}
+	if q.blocks[b] == nil {
+		q.blocks[b] = &planned{graph: hypergraph.New(b, reduce.IsFilter)}
+	}
+	return q.blocks[b]
+}
+
+func (r *Run) programFor(p *planned, shape *hypergraph.Shape) *program {
+	const mostPrograms = 16
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	i := slices.IndexFunc(p.programs, func(known *program) bool {
+		return known.options == r.Plan && known.level == r.Level && known.plan.Shape.Equal(shape)
+	})
+	if i >= 0 {
+		return p.programs[i]
+	}
+	fresh := compile(p.graph, shape, r.Settings)
+	p.programs = append(p.programs[max(len(p.programs)-mostPrograms, 0):], fresh)
+	return fresh
+}
+
+func (r *Run) loadCode(unit jit.Unit) *jit.Code {
+	if progress := r.Session.Progress; progress != nil && r.Backend == jit.Plugin {
+		defer progress("building a plugin")()
+	}
+	return kernel.Must(r.Compiler.Load(r.Session.Scope.Context(), unit, r.Backend))
+}

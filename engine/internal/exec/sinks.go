@@ -1,0 +1,176 @@
+package exec
+
+import (
+	"errors"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/clock"
+	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/group"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/order"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/ir"
+)
+
+const noLimit = logical.NoLimit
+
+func typesOf(fields []types.Field) []types.Type {
+	ts := make([]types.Type, len(fields))
+	for i, field := range fields {
+		ts[i] = field.Type
+	}
+	return ts
+}
+
+// collect computes a block: all of it, or at least limit rows.
+func (r *Run) collect(b *logical.Block, limit int64) *column.Table {
+	x, scope := r.join(b), r.Session.Scope
+	switch {
+	case x != nil && b.Grouped:
+		return x.aggregate(x.last(), groupsOf(b, x))
+	case x != nil:
+		return x.materialise(x.last(), typesOf(b.Columns), limit, keepsOrder(b))
+	case b.Grouped:
+		return group.Merge(scope, []*group.Table{group.New(scope, groupsOf(b, nil))})
+	}
+	return concat(scope, typesOf(b.Columns), nil)
+}
+
+// keepsOrder reports whether a relation's rows come in an order that the query has asked for.
+func keepsOrder(relation logical.Relation) bool {
+	switch relation := relation.(type) {
+	case *logical.Sort:
+		return len(relation.Keys) > 0 || keepsOrder(relation.Input)
+	case *logical.Block:
+		return !relation.Grouped && len(relation.Atoms) > 0 && keepsOrder(relation.Atoms[0].Input)
+	}
+	return false
+}
+
+// untilEnough runs f, which ends early and well if it calls the function that it is given.
+func untilEnough(f func(enough func())) {
+	stopped := errors.New("enough rows")
+	if err := kernel.Catch(func() { f(func() { kernel.Fail(stopped) }) }); err != nil && !errors.Is(err, stopped) {
+		kernel.Fail(err)
+	}
+}
+
+// materialise runs a pipeline into a table.
+func (x *execution) materialise(index int, ts []types.Type, limit int64, ordered bool) *column.Table {
+	var builders []*column.Builder
+	untilEnough(func(enough func()) {
+		x.runPipeline(index, sink{ts, limit, ordered || limit != noLimit, func(w *worker) {
+			builder := column.NewBuilder(x.scope(), ts)
+			builders = append(builders, builder)
+			w.flush = func(rows int) {
+				if builder.Append(w.vectors, rows); limit != noLimit && int64(builder.Rows()) >= limit {
+					enough()
+				}
+			}
+		}})
+	})
+	var parts []*column.Table
+	for _, builder := range builders {
+		parts = append(parts, builder.Table())
+	}
+	defer x.run.Session.Clock.Enter(x.run.Session.Clock.Enter(clock.Join))
+	return concat(x.scope(), ts, parts)
+}
+
+func concat(s *kernel.Scope, ts []types.Type, parts []*column.Table) *column.Table {
+	if len(parts) == 0 {
+		return column.NewBuilder(s, ts).Table()
+	} else if len(parts) == 1 {
+		return parts[0]
+	}
+	whole := &column.Table{}
+	for _, part := range parts {
+		whole.Rows += part.Rows
+	}
+	column.CheckRows(whole.Rows)
+	for i, t := range ts {
+		var columns []*column.Column
+		for _, part := range parts {
+			columns = append(columns, part.Columns[i])
+		}
+		whole.Columns = append(whole.Columns, column.Concat(s, t, columns))
+	}
+	return whole
+}
+
+// top computes enough rows of a block to find its first few in some order.
+func (r *Run) top(b *logical.Block, keys []logical.SortKey, limit int) *column.Table {
+	ts, scope := typesOf(b.Columns), r.Session.Scope
+	var tops []*order.Top
+	if x := r.join(b); x != nil {
+		x.runPipeline(x.last(), sink{ts, noLimit, false, func(w *worker) {
+			top := order.NewTop(scope, ts, keys, limit)
+			tops, w.flush = append(tops, top), func(rows int) { top.Append(w.vectors, rows) }
+		}})
+	}
+	var parts []*column.Table
+	for _, top := range tops {
+		parts = append(parts, top.Table())
+	}
+	return concat(scope, ts, parts)
+}
+
+// aggregate runs a grouped pipeline into a table.
+func (x *execution) aggregate(index int, spec group.Spec) *column.Table {
+	var ts []types.Type
+	for _, key := range spec.Keys {
+		ts = append(ts, key.Type)
+	}
+	for _, measure := range spec.Measures {
+		ts = append(ts, measure.Result)
+	}
+	var tables []*group.Table
+	x.runPipeline(index, sink{ts, noLimit, false, func(w *worker) {
+		table := group.New(x.scope(), spec)
+		tables, w.flush = append(tables, table), func(rows int) { table.Add(w.vectors, rows) }
+	}})
+	if tables == nil {
+		tables = append(tables, group.New(x.scope(), spec))
+	}
+	defer x.run.Session.Clock.Enter(x.run.Session.Clock.Enter(clock.Join))
+	return group.Merge(x.scope(), tables)
+}
+
+// groupsOf returns the grouping of a block, with the ranges of its keys if it is being executed.
+func groupsOf(b *logical.Block, x *execution) group.Spec {
+	var spec group.Spec
+	for i, field := range b.Columns[:len(b.Select)] {
+		key := group.Key{Type: field.Type}
+		if kind := field.Type.Kind(); x != nil && (kind == types.KindInt || kind == types.KindBool) {
+			if r := x.lowered.Ranges[i]; r.Variable != nil {
+				key = x.keyOver(field.Type, r.Variable.ID)
+			} else if r.Column != nil {
+				key.Lo, key.Hi, key.Bounded = x.data.Bounds(r.Column.Atom, r.Column.Column)
+			}
+		}
+		spec.Keys = append(spec.Keys, key)
+	}
+	ops := [...]group.Op{logical.Count: group.Count, logical.Sum: group.Sum, logical.Min: group.Min, logical.Max: group.Max}
+	for i, aggregate := range b.Aggregates {
+		spec.Measures = append(spec.Measures, group.Measure{Op: ops[aggregate.Op], Result: b.Columns[len(b.Select)+i].Type})
+	}
+	return spec
+}
+
+// partialSums returns the grouping of a pipeline that sums by the keys of a trie.
+func (x *execution) partialSums(p *ir.Pipeline, ts []types.Type) group.Spec {
+	var spec group.Spec
+	for i := range p.Fields {
+		spec.Keys = append(spec.Keys, x.keyOver(ts[i], p.Result.Columns[i].ID))
+	}
+	ops := [...]group.Op{ir.Tally: group.Count, ir.Sum: group.Sum, ir.Min: group.Min, ir.Max: group.Max}
+	for i, m := range p.Measures {
+		spec.Measures = append(spec.Measures, group.Measure{Op: ops[m.Op], Result: ts[len(p.Fields)+i]})
+	}
+	return spec
+}
+
+func (x *execution) keyOver(t types.Type, variable int) group.Key {
+	return group.Key{Type: t, Hi: int64(max(x.data.DomainSize(variable)-1, 0)), Bounded: true}
+}

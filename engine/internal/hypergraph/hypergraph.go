@@ -1,0 +1,136 @@
+// Package hypergraph views a join block as the paper does: atoms that share variables.
+//
+// A variable is a class of columns that equalities tie together, and a member is one atom's column in
+// it. The clover query has the atoms R, S and T, and one variable x with a member in each. What is not
+// an equality of two columns is a filter of one atom, or else a residual predicate.
+package hypergraph
+
+import (
+	"slices"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+// Graph is the structure of a block. It does not depend on the data.
+type Graph struct {
+	Block     *logical.Block
+	Atoms     []*Atom
+	Variables []*Variable
+	Members   []*Member
+	Residual  []*logical.Expr // the conjuncts of Where that are left to generated code
+	Reads     []Read          // the columns that generated code may read, in order of first use
+}
+
+// Atom is an atom with what is known of it alone.
+type Atom struct {
+	*logical.Atom
+	ID         int
+	Semi       bool // a Mark atom that every row of the result has a match in
+	Members    []*Member
+	Filters    []*logical.Expr // applied before the join
+	Conditions []*logical.Expr // the conjuncts of On that are left to generated code
+	Used       bool            // generated code reads a column of it, or it has Conditions
+}
+
+// Required reports whether every row of the result has a match in the atom.
+func (a *Atom) Required() bool { return a.Role == logical.Inner || a.Semi }
+
+// Variable is a value that its members have in common.
+type Variable struct {
+	ID        int
+	Name      string
+	Kind      types.Kind
+	NullJoins bool // its members are compared by IS NOT DISTINCT FROM
+	Members   []*Member
+}
+
+// Member is a column of an atom in a variable. An atom has at most one in each.
+type Member struct {
+	ID       int
+	Atom     *Atom
+	Variable *Variable
+	Column   int
+	// Probed says that the equality is in the atom's On, so the atom is looked up by the variable and
+	// never gives it its value.
+	Probed bool
+}
+
+// Read is a column of an atom.
+type Read struct{ Atom, Column int }
+
+// New returns the graph of a block. Of the conjuncts over one atom, those that isFilter accepts
+// become filters.
+func New(block *logical.Block, isFilter func(*logical.Expr) bool) *Graph {
+	b := builder{&Graph{Block: block}, isFilter, map[keyColumn]*Member{}}
+	for i, atom := range block.Atoms {
+		b.Atoms = append(b.Atoms, &Atom{Atom: atom, ID: i})
+	}
+	b.addWhere(block.Where)
+	for _, atom := range b.Atoms {
+		for _, conjunct := range atom.On {
+			b.addOn(atom, conjunct)
+		}
+	}
+	b.findReads()
+	return b.Graph
+}
+
+// Insensitive reports whether the result stays the same if a row of the join is repeated.
+func (g *Graph) Insensitive() bool {
+	return g.Block.Grouped && !slices.ContainsFunc(g.Block.Aggregates, func(a logical.Aggregate) bool {
+		return a.Op == logical.Count || a.Op == logical.Sum
+	})
+}
+
+// AtomsOf returns the atoms that an expression refers to.
+func AtomsOf(e *logical.Expr) []int {
+	var atoms []int
+	e.Walk(func(e *logical.Expr) {
+		if (e.Op == logical.OpColumn || e.Op == logical.OpMatched) && !slices.Contains(atoms, e.Atom) {
+			atoms = append(atoms, e.Atom)
+		}
+	})
+	return atoms
+}
+
+// Shape is what reduction has found out about a graph's data, with sizes rounded so that a small
+// change in the data leaves it alone. A plan depends on nothing else.
+type Shape struct {
+	Atoms     []AtomShape
+	Members   []MemberShape
+	Variables []VariableShape
+	Reads     []ReadShape
+}
+
+// AtomShape describes an atom's rows.
+type AtomShape struct {
+	Rows     int32
+	Selected bool // they are not all of its table
+	Kept     bool // its tries are kept between queries
+	Dropped  bool // reduction has done all that joining it would
+}
+
+// MemberShape describes a member's keys.
+type MemberShape struct {
+	Live     bool // it still has to be joined
+	Unique   bool
+	Distinct int32
+}
+
+// VariableShape describes a variable's codes.
+type VariableShape struct {
+	Domain   int32
+	Interned bool // a code is not the value itself
+}
+
+// ReadShape describes how a column is stored.
+type ReadShape struct {
+	Narrow, Nullable bool
+}
+
+// Equal reports whether two shapes of one graph are the same.
+func (s *Shape) Equal(t *Shape) bool {
+	return slices.Equal(s.Atoms, t.Atoms) && slices.Equal(s.Members, t.Members) &&
+		slices.Equal(s.Variables, t.Variables) && slices.Equal(s.Reads, t.Reads)
+}

@@ -1,0 +1,170 @@
+package kernel
+
+import "slices"
+
+// The loops here store each row and then advance or not, so they have no branch to mispredict.
+
+func bit(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// InSet keeps the rows whose key is in the set.
+func InSet(keys []int32, set *KeySet) Filter {
+	words := set.Words
+	if len(words) == 0 {
+		return None()
+	}
+	return Filter{
+		Keep: func(rows []int32) int { return keepInSet(keys, words, rows) },
+		Scan: func(first int, out []int32) int { return scanInSet(keys[first:first+len(out)], words, first, out) },
+	}
+}
+
+// has returns 1 if the bit of key is set, else 0.
+func has(words []uint64, key int32) int {
+	word := uint64(0)
+	if i := uint(uint32(key) >> 6); i < uint(len(words)) {
+		word = words[i]
+	}
+	return int(word >> (key & 63) & 1)
+}
+
+func keepInSet(keys []int32, words []uint64, rows []int32) int {
+	var buffer [batchRows]int32
+	n := 0
+	for i, key := range Listed(rows).Gather(keys, 0, len(rows), buffer[:]) {
+		rows[n] = rows[i]
+		n += has(words, key)
+	}
+	return n
+}
+
+func scanInSet(keys []int32, words []uint64, first int, out []int32) int {
+	n := 0
+	for i, key := range keys {
+		out[n] = int32(first + i)
+		n += has(words, key)
+	}
+	return n
+}
+
+// None keeps no row.
+func None() Filter {
+	return Filter{Keep: func([]int32) int { return 0 }, Skips: func(int, int) bool { return true }}
+}
+
+// Between keeps the rows whose value is from lo to hi, or if outside is set the others. lo <= hi.
+func Between[T int32 | int64](values []T, lo, hi int64, outside bool) Filter {
+	width, flip := uint64(hi-lo), bit(outside)
+	return Filter{
+		Keep: func(rows []int32) int { return keepBetween(values, lo, width, flip, rows) },
+		Scan: func(first int, out []int32) int {
+			return scanBetween(values[first:first+len(out)], lo, width, flip, first, out)
+		},
+	}
+}
+
+func keepBetween[T int32 | int64](values []T, lo int64, width uint64, flip int, rows []int32) int {
+	n := 0
+	for _, row := range rows {
+		rows[n] = row
+		n += bit(uint64(int64(values[row])-lo) <= width) ^ flip
+	}
+	return n
+}
+
+func scanBetween[T int32 | int64](values []T, lo int64, width uint64, flip, first int, out []int32) int {
+	n := 0
+	for i, v := range values {
+		out[n] = int32(first + i)
+		n += bit(uint64(int64(v)-lo) <= width) ^ flip
+	}
+	return n
+}
+
+// Orders says for which outcomes of a comparison a row is kept: less, equal and greater.
+type Orders [3]bool
+
+// Compared keeps the rows by how two columns compare.
+func Compared[A, B int32 | int64](a []A, b []B, keep Orders) Filter {
+	return Filter{Keep: func(rows []int32) int {
+		n := 0
+		for _, row := range rows {
+			x, y := int64(a[row]), int64(b[row])
+			rows[n] = row
+			n += bit(keep[bit(x >= y)+bit(x > y)])
+		}
+		return n
+	}}
+}
+
+// WithBit keeps the rows whose bit in a validity bitmap is as wanted.
+func WithBit(valid []byte, want bool) Filter {
+	flip := bit(!want)
+	return Filter{Keep: func(rows []int32) int {
+		n := 0
+		for _, row := range rows {
+			rows[n] = row
+			n += int(valid[row>>3]>>(row&7)&1) ^ flip
+		}
+		return n
+	}}
+}
+
+// Passing keeps the rows that pass a test, at the cost of a call for each.
+func Passing(test func(row int32) bool) Filter {
+	return Filter{Keep: func(rows []int32) int {
+		n := 0
+		for _, row := range rows {
+			rows[n] = row
+			n += bit(test(row))
+		}
+		return n
+	}}
+}
+
+// All keeps the rows that pass each of the filters.
+func All(filters ...Filter) Filter {
+	if len(filters) == 1 {
+		return filters[0]
+	}
+	from := func(first int, rows []int32) int {
+		for _, f := range filters[first:] {
+			rows = rows[:f.Keep(rows)]
+		}
+		return len(rows)
+	}
+	all := Filter{Keep: func(rows []int32) int { return from(0, rows) }}
+	if len(filters) > 0 {
+		if all.Skips = filters[0].Skips; filters[0].Scan != nil {
+			all.Scan = func(first int, out []int32) int { return from(1, out[:filters[0].Scan(first, out)]) }
+		}
+	}
+	return all
+}
+
+// Any keeps the rows that pass one of the filters. Each sees only those that the earlier refused.
+func Any(filters ...Filter) Filter {
+	return Filter{Keep: func(rows []int32) int {
+		refused, passed := slices.Clone(rows), make([]int32, len(rows))
+		for _, f := range filters {
+			passed = passed[:copy(passed[:len(refused)], refused)]
+			refused = without(refused, passed[:f.Keep(passed)])
+		}
+		return len(without(rows, refused))
+	}}
+}
+
+// without removes from rows, in place, a subsequence of them.
+func without(rows, some []int32) []int32 {
+	n, next := 0, 0
+	for _, row := range rows {
+		rows[n] = row
+		hit := bit(next < len(some) && some[next] == row)
+		next, n = next+hit, n+1-hit
+	}
+	return rows[:n]
+}

@@ -1,0 +1,166 @@
+package kernel
+
+import (
+	"math/bits"
+	"slices"
+	"sync/atomic"
+)
+
+// KeySet is a set of keys as a bitmap. It is not changed once made.
+type KeySet struct {
+	Words []uint64
+	Count int
+	list  []int32 // the keys in order, if they are few; that spares a pass over Words
+}
+
+// listedKeys is the size up to which a set also lists its keys.
+const listedKeys = 2048
+
+// Has reports whether key is in the set.
+func (s *KeySet) Has(key int32) bool {
+	return uint(key>>6) < uint(len(s.Words)) && s.Words[key>>6]>>(key&63)&1 != 0
+}
+
+// Each calls visit on the keys in the words lo to hi, in order.
+func (s *KeySet) Each(lo, hi int, visit func(key int32)) {
+	if s.list != nil {
+		for _, key := range s.list {
+			if word := int(key >> 6); lo <= word && word < hi {
+				visit(key)
+			}
+		}
+		return
+	}
+	for i, word := range s.Words[lo:hi] {
+		for ; word != 0; word &= word - 1 {
+			visit(int32((lo+i)<<6 + bits.TrailingZeros64(word)))
+		}
+	}
+}
+
+// Misses reports whether the set certainly has no key from lo to hi. It takes bounded time.
+func (s *KeySet) Misses(lo, hi int64) bool {
+	lo, hi = max(lo, 0), min(hi, int64(len(s.Words))*64-1)
+	switch {
+	case lo > hi:
+		return true
+	case s.list != nil:
+		i, _ := slices.BinarySearch(s.list, int32(lo))
+		return i == len(s.list) || int64(s.list[i]) > hi
+	case hi-lo > 1<<16:
+		return false
+	}
+	for w := lo >> 6; w <= hi>>6; w++ {
+		word := s.Words[w]
+		if w == lo>>6 {
+			word &= ^uint64(0) << (lo & 63)
+		}
+		if w == hi>>6 {
+			word &= ^uint64(0) >> (63 - hi&63)
+		}
+		if word != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// NewKeySet returns the set whose bitmap is words.
+func NewKeySet(words []uint64) *KeySet {
+	s := &KeySet{Words: words}
+	for _, word := range words {
+		s.Count += bits.OnesCount64(word)
+	}
+	if s.Count <= listedKeys {
+		list := make([]int32, 0, s.Count)
+		s.Each(0, len(words), func(key int32) { list = append(list, key) })
+		s.list = list
+	}
+	return s
+}
+
+func newListedSet(words []uint64, list []int32) *KeySet {
+	slices.Sort(list)
+	return &KeySet{Words: words, Count: len(list), list: list}
+}
+
+// Intersect returns the keys that are in both sets, which is a or b itself if that has no others.
+func Intersect(s *Scope, a, b *KeySet) *KeySet {
+	if b.Count < a.Count {
+		a, b = b, a
+	}
+	n := min(len(a.Words), len(b.Words))
+	if a.list != nil {
+		list := slices.DeleteFunc(slices.Clone(a.list), func(key int32) bool { return !b.Has(key) })
+		if len(list) == a.Count {
+			return a
+		}
+		words := Alloc[uint64](s, n)
+		for _, key := range list {
+			words[key>>6] |= 1 << (key & 63)
+		}
+		return newListedSet(words, list)
+	}
+	words := Scratch[uint64](s, n)
+	for i := range words {
+		words[i] = a.Words[i] & b.Words[i]
+	}
+	return NewKeySet(words)
+}
+
+// KeysOf returns the set of the keys of some rows that lie in the domain, and how many rows
+// have such a key. It costs a read and a write for each row.
+func KeysOf(s *Scope, keys []int32, rows Rows, domain int) (set *KeySet, inside int) {
+	size := (domain + 63) / 64
+	if rows.N <= listedKeys {
+		return fewKeysOf(Alloc[uint64](s, size), keys, rows, domain)
+	}
+	words, outside := make([][]uint64, s.threads), atomic.Int64{}
+	s.Ranges(rows.N, max(taskRows, size), func(worker, lo, hi int) {
+		if words[worker] == nil {
+			words[worker] = Alloc[uint64](s, size)
+		}
+		var buffer [batchRows]int32
+		for ; lo < hi; lo += batchRows {
+			if n := mark(words[worker], rows.Gather(keys, lo, min(hi, lo+batchRows), buffer[:]), domain); n > 0 {
+				outside.Add(int64(n))
+			}
+		}
+	})
+	words = slices.DeleteFunc(words, func(w []uint64) bool { return w == nil })
+	for _, other := range words[1:] {
+		for i, word := range other {
+			words[0][i] |= word
+		}
+		Free(s, other)
+	}
+	return NewKeySet(words[0]), rows.N - int(outside.Load())
+}
+
+func fewKeysOf(words []uint64, keys []int32, rows Rows, domain int) (set *KeySet, inside int) {
+	var buffer [listedKeys]int32
+	list := make([]int32, 0, rows.N)
+	inside = rows.N
+	for _, key := range rows.Gather(keys, 0, rows.N, buffer[:]) {
+		if uint(key) >= uint(domain) {
+			inside--
+		} else if words[key>>6]>>(key&63)&1 == 0 {
+			words[key>>6] |= 1 << (key & 63)
+			list = append(list, key)
+		}
+	}
+	return newListedSet(words, list), inside
+}
+
+// mark sets the bit of each key in the domain, and returns how many were not.
+func mark(words []uint64, keys []int32, domain int) int {
+	outside := 0
+	for _, key := range keys {
+		if uint(key) < uint(domain) {
+			words[key>>6] |= 1 << (key & 63)
+		} else {
+			outside++
+		}
+	}
+	return outside
+}

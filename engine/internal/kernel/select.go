@@ -1,0 +1,213 @@
+package kernel
+
+import "slices"
+
+// Rows is some rows of a table: those in List or, if that is nil, the first N.
+type Rows struct {
+	List []int32
+	N    int
+}
+
+// Listed returns the rows in a list.
+func Listed(list []int32) Rows { return Rows{list, len(list)} }
+
+// At returns the i-th row.
+func (r Rows) At(i int) int32 {
+	if r.List == nil {
+		return int32(i)
+	}
+	return r.List[i]
+}
+
+// Gather returns the values of the rows lo to hi, in buffer unless they lie side by side already.
+// Gathering apart from using lets the cache misses overlap.
+func (r Rows) Gather(values []int32, lo, hi int, buffer []int32) []int32 {
+	if r.List == nil {
+		return values[lo:hi]
+	}
+	buffer = buffer[:hi-lo]
+	for i, row := range r.List[lo:hi] {
+		buffer[i] = values[row]
+	}
+	return buffer
+}
+
+const (
+	batchRows = 2048     // rows that pass through the filters together, and fit the L1 cache
+	taskRows  = 32 << 10 // rows that are worth handing to another worker
+)
+
+// Filter is a test of rows. Its functions are safe for concurrent use.
+type Filter struct {
+	// Keep moves the rows that pass to the front, in order, and returns how many they are.
+	Keep func(rows []int32) int
+	// Scan, if not nil, is Keep for the rows from first on, as many as out holds.
+	Scan func(first int, out []int32) int
+	// Skips, if not nil, may report that none of the rows lo to hi can pass.
+	Skips func(lo, hi int) bool
+}
+
+// Select returns the rows that pass all the filters, in order.
+func Select(s *Scope, rows Rows, filters []Filter) []int32 {
+	return sift(s, (rows.N+taskRows-1)/taskRows, filters, func(task int, v *sieve) {
+		lo, hi := task*taskRows, min(rows.N, (task+1)*taskRows)
+		if rows.List == nil {
+			v.addRange(lo, hi)
+		} else {
+			v.addList(rows.List[lo:hi])
+		}
+	})
+}
+
+// Index lists the rows that have each key: Rows[Offsets[key]:Offsets[key+1]].
+type Index struct {
+	Offsets, Rows []int32
+}
+
+// Reach returns how many rows have a key of the set: exactly for a small set, else as an estimate.
+func (x Index) Reach(set *KeySet) int {
+	const stripes, stripeWords = 64, 8
+	keys, rows := 0, 0
+	count := func(key int32) { keys, rows = keys+1, rows+len(x.rowsOf(key)) }
+	if set.list != nil || len(set.Words) <= stripes*stripeWords {
+		set.Each(0, len(set.Words), count)
+		return rows
+	}
+	for i := range stripes {
+		lo := i * (len(set.Words) / stripes)
+		set.Each(lo, lo+stripeWords, count)
+	}
+	if keys < stripes {
+		return set.Count * (len(x.Rows)/len(x.Offsets) + 1)
+	}
+	return set.Count * rows / keys
+}
+
+func (x Index) rowsOf(key int32) []int32 {
+	if int(key) >= len(x.Offsets)-1 {
+		return nil
+	}
+	return x.Rows[x.Offsets[key]:x.Offsets[key+1]]
+}
+
+// Select returns the rows that have a key of the set and pass all the filters, in order of key.
+// It touches no other row.
+func (x Index) Select(s *Scope, set *KeySet, filters []Filter) []int32 {
+	if set.list == nil {
+		tasks := min(x.Reach(set)/(taskRows/4)+1, len(set.Words))
+		return sift(s, tasks, filters, func(task int, v *sieve) {
+			set.Each(task*len(set.Words)/tasks, (task+1)*len(set.Words)/tasks, func(key int32) { v.addList(x.rowsOf(key)) })
+		})
+	}
+	// With few keys, one may have most of the rows, so tasks divide rows and not keys.
+	var lists [][]int32
+	starts, size := []int{0}, 0
+	for _, key := range set.list {
+		for list := range slices.Chunk(x.rowsOf(key), taskRows) {
+			if size >= taskRows/4 {
+				starts, size = append(starts, len(lists)), 0
+			}
+			lists, size = append(lists, list), size+len(list)
+		}
+	}
+	starts = append(starts, len(lists))
+	return sift(s, len(starts)-1, filters, func(task int, v *sieve) {
+		for _, list := range lists[starts[task]:starts[task+1]] {
+			v.addList(list)
+		}
+	})
+}
+
+// sift runs tasks that feed rows to a sieve, and returns those that pass, in order of task.
+func sift(s *Scope, tasks int, filters []Filter, feed func(task int, v *sieve)) []int32 {
+	type piece struct{ worker, lo, hi int }
+	sieves, pieces := make([]*sieve, s.threads), make([]piece, tasks)
+	s.Parallel(tasks, func(worker, task int) {
+		if sieves[worker] == nil {
+			sieves[worker] = &sieve{scope: s, filters: filters}
+		}
+		v := sieves[worker]
+		lo := len(v.passed)
+		feed(task, v)
+		v.drain(v.filters)
+		pieces[task] = piece{worker, lo, len(v.passed)}
+	})
+	starts := make([]int, tasks+1)
+	for i, p := range pieces {
+		starts[i+1] = starts[i] + p.hi - p.lo
+	}
+	for _, v := range sieves {
+		if v != nil && len(v.passed) == starts[tasks] {
+			return v.passed
+		}
+	}
+	all := Scratch[int32](s, starts[tasks])
+	s.Ranges(tasks, 1+8*taskRows*tasks/(len(all)+1), func(_, lo, hi int) {
+		for i, p := range pieces[lo:hi] {
+			copy(all[starts[lo+i]:], sieves[p.worker].passed[p.lo:p.hi])
+		}
+	})
+	for _, v := range sieves {
+		if v != nil {
+			Free(s, v.passed)
+		}
+	}
+	return all
+}
+
+// sieve is one worker's filtering. Candidates gather just past the rows that have passed, and are
+// filtered in place a batch at a time.
+type sieve struct {
+	scope   *Scope
+	filters []Filter
+	passed  []int32
+	waiting int
+	_       [64]byte // keeps workers off each other's cache line
+}
+
+func (v *sieve) batch() []int32 {
+	if v.waiting == 0 {
+		v.passed = Grow(v.scope, v.passed, batchRows)
+	}
+	return v.passed[len(v.passed) : len(v.passed)+batchRows]
+}
+
+func (v *sieve) drain(filters []Filter) {
+	rows := v.passed[len(v.passed) : len(v.passed)+v.waiting]
+	for _, filter := range filters {
+		if len(rows) > 0 {
+			rows = rows[:filter.Keep(rows)]
+		}
+	}
+	v.passed, v.waiting = v.passed[:len(v.passed)+len(rows)], 0
+}
+
+func (v *sieve) addList(rows []int32) {
+	for len(rows) > 0 {
+		n := copy(v.batch()[v.waiting:], rows)
+		if rows, v.waiting = rows[n:], v.waiting+n; v.waiting == batchRows {
+			v.drain(v.filters)
+			v.scope.Check()
+		}
+	}
+}
+
+func (v *sieve) addRange(lo, hi int) {
+	for ; lo < hi; lo += batchRows {
+		end := min(hi, lo+batchRows)
+		if slices.ContainsFunc(v.filters, func(f Filter) bool { return f.Skips != nil && f.Skips(lo, end) }) {
+			continue
+		}
+		batch := v.batch()[:end-lo]
+		if len(v.filters) > 0 && v.filters[0].Scan != nil {
+			v.waiting = v.filters[0].Scan(lo, batch)
+			v.drain(v.filters[1:])
+			continue
+		}
+		for i := range batch {
+			batch[i] = int32(lo + i)
+		}
+		v.waiting = len(batch)
+		v.drain(v.filters)
+	}
+}

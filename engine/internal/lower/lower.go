@@ -1,0 +1,139 @@
+// Package lower writes a Free Join plan as IR, in the plainest way: every input's rows are visited,
+// every leaf of a hash trie is a hash table, and an intermediate result has every column. The IR's
+// passes do the rest.
+//
+// The clover plan [[R(x, a), S(x), T(x)], [S(b)]] becomes a Scan of R, a Let for x, a Probe of S and
+// of T, and a Rows step for each of them. A predicate goes to the first place where it can be told.
+package lower
+
+import (
+	"slices"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/hypergraph"
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/plan"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/ir"
+)
+
+// Program is IR with the meaning of the numbers in it. A relation's ID is its atom, and a column's
+// is its place in the atom's input or, for a key, its variable.
+type Program struct {
+	*ir.Program
+	Params    []any                    // constants and functions by ID, as generated code takes them
+	Domains   map[*ir.Relation]int     // the relations that hold an interned variable's values, by code
+	Estimates map[*ir.Pipeline]float64 // of the rows of its join
+	// Ranges says, for each field of the result, where its range of values can be found.
+	Ranges []Range
+}
+
+// Range is the domain of a variable, or else the statistics of a column, or else nothing.
+type Range struct {
+	Variable *hypergraph.Variable
+	Column   *hypergraph.Read
+}
+
+// inputColumns is an input as the IR knows it.
+type inputColumns struct {
+	relation *ir.Relation
+	keys     map[*hypergraph.Variable]*ir.Column
+	reads    map[hypergraph.Read]*ir.Column
+}
+
+type lowerer struct {
+	*Program
+	plan     *plan.Plan
+	residual []*logical.Expr // not placed yet
+	results  map[*plan.Pipeline]*inputColumns
+	values   map[*hypergraph.Variable]*ir.Column
+	params   map[*logical.Expr]*ir.Param
+}
+
+// Lower returns the program of a plan.
+func Lower(p *plan.Plan) *Program {
+	l := &lowerer{
+		Program: &Program{Program: &ir.Program{}, Domains: map[*ir.Relation]int{}, Estimates: map[*ir.Pipeline]float64{}},
+		plan:    p, results: map[*plan.Pipeline]*inputColumns{}, values: map[*hypergraph.Variable]*ir.Column{}, params: map[*logical.Expr]*ir.Param{},
+	}
+	l.residual = slices.DeleteFunc(slices.Clone(p.Graph.Residual), func(e *logical.Expr) bool {
+		return e.Op == logical.OpMatched && p.Shape.Atoms[e.Atom].Dropped
+	})
+	for i, pipeline := range p.Pipelines {
+		n := l.newNest(pipeline)
+		if i < len(p.Pipelines)-1 {
+			l.results[pipeline] = n.intermediate()
+		} else {
+			n.final()
+		}
+		l.Pipelines, l.Estimates[n.out] = append(l.Pipelines, n.out), pipeline.Rows
+	}
+	return l.Program
+}
+
+var kinds = [...]ir.Kind{types.KindBool: ir.Bool, types.KindInt: ir.Int, types.KindWide: ir.Wide, types.KindFloat: ir.Float, types.KindString: ir.String}
+
+var keyType = ir.Type{Kind: ir.Key}
+
+func (l *lowerer) columnsOf(in *plan.Input) *inputColumns {
+	if in.From != nil {
+		result := l.results[in.From]
+		result.relation.Label = in.Label
+		return result
+	}
+	atom, fields := in.Atom, in.Atom.Input.Fields()
+	c := newInputColumns(&ir.Relation{Label: in.Label, ID: atom.ID, Selected: l.plan.Shape.Atoms[atom.ID].Selected})
+	for _, m := range atom.Members {
+		c.keys[m.Variable] = &ir.Column{Label: fields[m.Column].Name, ID: m.Variable.ID, Relation: c.relation, Type: keyType}
+	}
+	for i, r := range l.plan.Graph.Reads {
+		if shape := l.plan.Shape.Reads[i]; r.Atom == atom.ID {
+			t := ir.Type{Kind: kinds[fields[r.Column].Type.Kind()], Nullable: shape.Nullable}
+			c.reads[r] = &ir.Column{Label: fields[r.Column].Name, ID: r.Column, Relation: c.relation, Type: t, Narrow: shape.Narrow}
+		}
+	}
+	return c
+}
+
+func newInputColumns(relation *ir.Relation) *inputColumns {
+	return &inputColumns{relation, map[*hypergraph.Variable]*ir.Column{}, map[hypergraph.Read]*ir.Column{}}
+}
+
+// variableOf returns the variable that a column's value can be told from, without its row, or nil.
+// Only integers qualify: floats that are equal, 0 and -0, need not be the same.
+func (l *lowerer) variableOf(r hypergraph.Read) *hypergraph.Variable {
+	for _, m := range l.plan.Graph.Atoms[r.Atom].Members {
+		v := m.Variable
+		if m.Column == r.Column && m.Atom.Role == logical.Inner && v.Kind == types.KindInt && !v.NullJoins && l.plan.Joins(v) {
+			return v
+		}
+	}
+	return nil
+}
+
+// decode returns the value that a key stands for.
+func (l *lowerer) decode(v *hypergraph.Variable, key *ir.Var) *ir.Expr {
+	integer := ir.Type{Kind: ir.Int}
+	if !l.plan.Shape.Variables[v.ID].Interned {
+		return &ir.Expr{Op: ir.Decode, Type: integer, Args: []*ir.Expr{ir.Use(key)}}
+	}
+	if l.values[v] == nil {
+		l.values[v] = &ir.Column{Label: "value", Relation: &ir.Relation{Label: v.Name}, Type: integer}
+		l.Domains[l.values[v].Relation] = v.ID
+	}
+	return ir.At(l.values[v], key)
+}
+
+func newTrie(in *plan.Input, c *inputColumns) *ir.Trie {
+	inner, leaf := ir.Sorted, ir.Range
+	if in.Root == ir.Hash {
+		inner, leaf = ir.Hash, ir.Hash
+	}
+	var levels []ir.Level
+	for _, v := range in.Levels {
+		levels = append(levels, ir.Level{Column: c.keys[v], Rep: inner})
+	}
+	levels[0].Rep = in.Root
+	t := ir.NewTrie(c.relation, levels, leaf)
+	t.Unique = in.Unique()
+	return t
+}

@@ -1,0 +1,108 @@
+package plan
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/hypergraph"
+)
+
+// converter turns a left-deep order of inputs into nodes.
+type converter struct {
+	planner
+	pipeline *Pipeline
+	waiting  []*Input // whose rows are not visited yet
+	bound    []*hypergraph.Variable
+}
+
+func (p planner) convert(pipeline *Pipeline) {
+	c := converter{planner: p, pipeline: pipeline, waiting: slices.Clone(pipeline.Inputs)}
+	variables := c.intersected()
+	for _, v := range variables {
+		if !slices.Contains(c.bound, v) {
+			c.intersect(v)
+		}
+	}
+	for len(c.waiting) > 0 {
+		next := 0
+		if len(variables) > 0 { // the binary order may no longer be a connected one
+			next = max(slices.IndexFunc(c.waiting, func(in *Input) bool { return len(in.Levels) > 0 }), 0)
+		}
+		c.open(c.waiting[next])
+	}
+	stream := pipeline.Inputs[0].estimate
+	for i, in := range pipeline.Inputs {
+		if len(variables) > 0 {
+			stream.Rows = max(stream.Rows, in.Rows)
+		}
+		if p.represent(in, stream.Rows); i > 0 {
+			stream = join(&stream, &in.estimate)
+		}
+	}
+}
+
+// intersected returns the variables that are bound one at a time, in order.
+func (c *converter) intersected() []*hypergraph.Variable {
+	var variables []*hypergraph.Variable
+	switch c.Algorithm {
+	case Generic:
+		variables = sharedVariables(variableSets(c.waiting))
+	case Auto:
+		variables = cyclicCore(c.waiting)
+	}
+	if c.Written {
+		return variables
+	}
+	return cheapestVariableOrder(variables, c.waiting)
+}
+
+// intersect adds a node that binds one variable.
+func (c *converter) intersect(v *hypergraph.Variable) {
+	all := slices.DeleteFunc(slices.Clone(c.waiting), func(in *Input) bool { return in.key(v) == nil })
+	slices.SortStableFunc(all, func(a, b *Input) int { return cmp.Compare(a.key(v).distinct, b.key(v).distinct) })
+	node := &Node{Variable: v, Intersect: all}
+	// After semi-joins a root has about every value that is left, so it is not the smallest.
+	below := slices.DeleteFunc(slices.Clone(all), func(in *Input) bool { return len(in.Levels) == 0 })
+	if c.Algorithm == Auto && c.Reduced && len(below) > 0 {
+		node.Intersect = below
+	}
+	for _, in := range node.Intersect {
+		in.Levels = append(in.Levels, v)
+	}
+	c.add(node, v)
+	for c.Algorithm == Auto { // one row binds all its variables at once, and multiplies nothing
+		i := slices.IndexFunc(c.waiting, (*Input).Unique)
+		if i < 0 {
+			break
+		}
+		c.open(c.waiting[i])
+	}
+}
+
+// open adds a node that visits an input's rows.
+func (c *converter) open(in *Input) {
+	c.probe(in)
+	c.waiting = slices.DeleteFunc(c.waiting, func(other *Input) bool { return other == in })
+	c.add(&Node{Open: in}, slices.DeleteFunc(slices.Clone(in.Gives), func(v *hypergraph.Variable) bool { return slices.Contains(c.bound, v) })...)
+}
+
+// add appends a node. Except in a binary plan, it takes every probe that its variables allow.
+func (c *converter) add(node *Node, binds ...*hypergraph.Variable) {
+	node.Binds, c.bound = binds, append(c.bound, binds...)
+	c.pipeline.Nodes = append(c.pipeline.Nodes, node)
+	if c.Algorithm != Binary {
+		for _, in := range c.waiting {
+			c.probe(in)
+		}
+	}
+}
+
+// probe has the last node look up, in an input, the bound variables that are not yet its levels.
+func (c *converter) probe(in *Input) {
+	for _, v := range c.bound {
+		if in.key(v) != nil && !slices.Contains(in.Levels, v) {
+			last := c.pipeline.Nodes[len(c.pipeline.Nodes)-1]
+			last.Probes, in.Levels = append(last.Probes, Probe{in, v}), append(in.Levels, v)
+		}
+	}
+}

@@ -1,0 +1,225 @@
+package reduce
+
+import (
+	"math"
+	"slices"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
+
+// step is something that one atom can do next.
+type step struct {
+	cost float64 // in nanoseconds, roughly
+	take func()
+}
+
+var noStep = step{cost: math.Inf(1)}
+
+func (s step) or(other step) step {
+	if other.cost < s.cost {
+		return other
+	}
+	return s
+}
+
+// Costs for each row, unless they say otherwise.
+const (
+	probeCost      = 0.7
+	publishCost    = 1.5
+	scatteredCost  = 2.0 // more, for a row that is not next to the last
+	indexKeyCost   = 6.0 // for each key
+	encodeCost     = 8.0
+	loadCost       = 4.0
+	loadStringCost = 20.0
+	// blindFactor holds back the publishing of a whole column: a set to apply may yet turn up.
+	blindFactor = 8.0
+)
+
+// nextStep returns the atom's cheapest step. An atom shrinks as far as it can before it publishes.
+func (j *Join) nextStep(a *atom) step {
+	tests := j.pendingTests(a)
+	next := noStep
+	for i := range tests {
+		next = next.or(j.scanStep(a, tests, i)).or(j.indexStep(a, tests, i))
+	}
+	for _, m := range a.members {
+		if m.live() && !m.published && (m.narrows() || m.variable.coded) {
+			next = next.or(j.publishStep(m, len(tests) > 0))
+		}
+	}
+	return next
+}
+
+// pendingTests returns what the atom has still to apply.
+func (j *Join) pendingTests(a *atom) []test {
+	var tests []test
+	for _, m := range a.members {
+		if j.shouldApply(m) {
+			tests = append(tests, test{member: m, columns: []int{m.Column}, cost: probeCost})
+		}
+	}
+	for _, e := range a.filters {
+		tests = append(tests, filterTest(e))
+	}
+	return tests
+}
+
+func (j *Join) shouldApply(m *member) bool {
+	a, set := m.atom, m.variable.set
+	switch {
+	case !j.semiJoins || set == nil || !m.live() || m.consistent() || m.declined == set.Count || !m.Probed && !m.restricted():
+		return false
+	case j.ear(a) != nil && len(a.filters) == 0 && (m.published || !a.whole() || j.keptSet(m)):
+		return false // shrinking it would help nobody
+	case j.thorough || m.applied == never:
+		return true
+	}
+	// Otherwise a cycle could go round and round, losing a few rows each time.
+	const worthwhile = 0.8
+	return float64(set.Count) < worthwhile*float64(m.applied)
+}
+
+// readCost returns the cost of reading the atom's rows in a column, apart from what is done with them.
+func (j *Join) readCost(a *atom, column int) float64 {
+	cost := 0.0
+	if a.rows.N < a.table.Rows/8 {
+		cost = scatteredCost * float64(a.rows.N)
+	}
+	if c := a.table.Columns[column]; !j.ready(a, column) {
+		const partRows = 100_000 // about how many come with each row that is wanted
+		rows := float64(min(a.table.Rows, a.rows.N*partRows))
+		if c.Type.Kind() == types.KindString {
+			return cost + loadStringCost*rows
+		}
+		return cost + loadCost*rows
+	}
+	return cost
+}
+
+func (j *Join) ready(a *atom, column int) bool {
+	return a.columns[column].Column != nil || j.session.Loaded(a.table.Columns[column])
+}
+
+// scanStep goes through all the atom's rows for one test, and for the others that are cheap.
+func (j *Join) scanStep(a *atom, tests []test, first int) step {
+	t := tests[first]
+	cost := t.cost * float64(a.rows.N)
+	for _, column := range t.columns {
+		cost += j.readCost(a, column)
+	}
+	if t.member != nil && j.mustEncode(t.member) {
+		cost += encodeCost * float64(a.rows.N)
+	}
+	return step{cost, func() {
+		rows := a.rows
+		if misses := t.misses(); a.whole() && misses != nil {
+			rows = j.session.Candidates(a.table.Columns[t.columns[0]], misses)
+		}
+		j.shrink(a, rows)
+		j.scan(a, j.companions(a, tests, first))
+	}}
+}
+
+// indexStep fetches the rows of a whole atom that have a key of a set.
+func (j *Join) indexStep(a *atom, tests []test, first int) step {
+	const smallTable = 4096
+	m := tests[first].member
+	if m == nil || !a.whole() || a.rows.N < smallTable || !j.mayKeep(m) {
+		return noStep
+	}
+	wanted, built := j.session.WantsIndex(m.coding())
+	if !wanted || !j.keepable(m) {
+		return noStep
+	}
+	set := m.variable.set
+	cost := func(reach int) float64 { return indexKeyCost*float64(set.Count) + scatteredCost*float64(reach) }
+	if !built { // build it if an even spread of keys would make it pay, and then think again
+		return step{cost(set.Count * a.rows.N / max(m.variable.size, 1)), func() { j.session.Index(m.coding()) }}
+	}
+	index := j.session.Index(m.coding())
+	reach := index.Reach(set)
+	return step{cost(reach), func() {
+		if j.declines(a, tests, float64(reach)/float64(a.rows.N)) {
+			return
+		}
+		others := j.companions(a, tests, first)[1:]
+		rows := index.Select(j.session.Scope, set, j.filters(a, others, reach))
+		j.applied(a, append(others, tests[first]), rows)
+	}}
+}
+
+// publishStep intersects the member's keys into its variable's set.
+func (j *Join) publishStep(m *member, shrinking bool) step {
+	a, v := m.atom, m.variable
+	publish := func() { j.publish(m) }
+	if a.whole() && len(a.filters) == 0 && j.keptSet(m) && (!v.filtered || !shrinking) {
+		// This reads no row, and may show that the atom has nothing to lose.
+		cost := float64(v.size) / 64
+		if v.set == nil && j.ear(a) == nil {
+			cost = float64(a.rows.N)
+		}
+		return step{cost, publish}
+	}
+	if shrinking {
+		return noStep
+	}
+	cost := publishCost*float64(a.rows.N) + j.readCost(a, m.Column)
+	if a.whole() && len(a.Filters) == 0 && m.applied == never {
+		cost *= blindFactor
+	}
+	return step{cost, publish}
+}
+
+func (j *Join) publish(m *member) {
+	a, v := m.atom, m.variable
+	j.code(m)
+	var own catalog.Set
+	if a.whole() && j.keepable(m) {
+		own = j.session.Set(m.coding())
+	} else {
+		own.Keys, own.Rows = kernel.KeysOf(j.session.Scope, j.keysOf(m), a.rows, v.size)
+	}
+	m.published, m.distinct, m.unique = true, own.Keys.Count, m.unique || own.Keys.Count == own.Rows
+	if !m.narrows() || !j.semiJoins {
+		return
+	}
+	if v.set == nil || m.consistent() {
+		v.set = own.Keys
+	} else {
+		v.set = kernel.Intersect(j.session.Scope, v.set, own.Keys)
+	}
+	v.filtered = v.filtered || !a.whole()
+	if own.Rows == a.rows.N && v.set.Count == own.Keys.Count {
+		m.applied = v.set.Count
+	}
+}
+
+// shrink gives the atom fewer rows.
+func (j *Join) shrink(a *atom, rows kernel.Rows) {
+	if rows.N == a.rows.N {
+		return
+	}
+	kernel.Free(j.session.Scope, a.rows.List)
+	a.rows = rows
+	for _, m := range a.members {
+		m.published = false
+	}
+}
+
+// applied records that rows is what passes the tests.
+func (j *Join) applied(a *atom, tests []test, rows []int32) {
+	if len(rows) == a.rows.N {
+		kernel.Free(j.session.Scope, rows)
+	}
+	j.shrink(a, kernel.Listed(rows))
+	for _, t := range tests {
+		if t.member != nil {
+			t.member.applied = t.member.variable.set.Count
+		} else {
+			i := slices.Index(a.filters, t.filter)
+			a.filters = slices.Delete(a.filters, i, i+1)
+		}
+	}
+}

@@ -1,0 +1,144 @@
+package trie
+
+import (
+	"github.com/dolthub/swiss"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/ir"
+)
+
+// Cursor is one worker's place in one level of a trie.
+//
+// In a Sorted node it gallops on from where the last search ended, so ascending keys cost little
+// more than a merge. If it may mark, then once searches in one node have cost as much as a pass over
+// it, it writes the node's slots to an array indexed by key, and each further search is one load.
+// That hoists a node that an inner loop keeps returning to, and at most doubles the cost otherwise.
+type Cursor struct {
+	scope *kernel.Scope
+	trie  *Trie
+	level *Level
+	depth int
+
+	parent int32
+	lo, hi int32 // the parent's slots; for a root, its places in Keys
+	hint   int32
+	hashed *swiss.Map[int32, int32]
+
+	mayMark    bool
+	marked     bool
+	marks      []int32 // slot plus one; never cleared, since other nodes' slots fall outside lo to hi
+	spent      int     // on this node
+	spentInAll int
+	_          [64]byte // keeps workers off each other's cache line
+}
+
+// searchCost is about how many marks can be written in the time of one search.
+const searchCost = 6
+
+// Cursor returns a cursor on the level at a depth.
+func (t *Trie) Cursor(s *kernel.Scope, depth int, mayMark bool) *Cursor {
+	level := &t.Levels[depth]
+	return &Cursor{scope: s, trie: t, level: level, depth: depth, parent: -1, mayMark: mayMark && level.Rep == ir.Sorted}
+}
+
+func (c *Cursor) enter(parent int32) {
+	c.parent, c.marked, c.spent = parent, false, 0
+	switch {
+	case c.level.Rep == ir.Hash:
+		node := c.trie.Hashed.node(c.depth, parent)
+		c.lo, c.hi, c.hashed = node.span[0], node.span[1], node.slots
+	case c.depth == 0:
+		c.lo, c.hi = 0, int32(len(c.level.Keys))
+	default:
+		offsets := c.trie.Levels[c.depth-1].Offsets
+		c.lo, c.hi = offsets[parent], offsets[parent+1]
+	}
+	c.hint = c.lo
+}
+
+func (c *Cursor) size() int { return int(c.hi - c.lo) }
+
+// spend notes the cost of work that marks would make cheap, and marks the node when that has paid.
+func (c *Cursor) spend(cost int) {
+	c.spent, c.spentInAll = c.spent+cost, c.spentInAll+cost
+	if c.spent < c.size() || c.spentInAll < c.level.Domain/16 {
+		return
+	}
+	if c.marks == nil {
+		c.marks = kernel.Alloc[int32](c.scope, c.level.Domain)
+	}
+	for i, key := range c.level.Keys[c.lo:c.hi] {
+		c.marks[key] = c.lo + int32(i) + 1
+	}
+	c.marked = true
+}
+
+// Find returns the slot of key under parent, or -1.
+func (c *Cursor) Find(parent, key int32) int32 {
+	if parent != c.parent {
+		c.enter(parent)
+	} else if c.marked {
+		if uint(key) < uint(len(c.marks)) {
+			if slot := c.marks[key] - 1; uint32(slot-c.lo) < uint32(c.hi-c.lo) {
+				return slot
+			}
+		}
+		return -1
+	} else if c.mayMark {
+		c.spend(searchCost)
+	}
+	return c.search(key)
+}
+
+func (c *Cursor) search(key int32) int32 {
+	switch l := c.level; l.Rep {
+	case ir.Sorted:
+		return c.gallop(key)
+	case ir.Flat:
+		return l.Table[l.placeOf(key)+1]
+	case ir.Dense:
+		if uint(key) < uint(l.Domain) && l.Offsets[key] < l.Offsets[key+1] {
+			return key
+		}
+	default:
+		if slot, found := c.hashed.Get(key); found {
+			return slot
+		}
+	}
+	return -1
+}
+
+// gallop searches a Sorted node. All keys before the hint are less than the last key searched for.
+func (c *Cursor) gallop(key int32) int32 {
+	keys, lo, hi := c.level.Keys, c.hint, c.hi
+	if lo > c.lo && keys[lo-1] >= key {
+		lo, hi = c.lo, lo
+	} else if lo > c.lo {
+		// A near key is found in a few doublings. A far one is left to the binary search.
+		for step := int32(1); step <= 16 && lo+step <= hi; step *= 2 {
+			if keys[lo+step-1] >= key {
+				hi = lo + step
+				break
+			}
+			lo += step
+		}
+	}
+	if c.hint = lo + lowerBound(keys[lo:hi], key); c.hint < hi && keys[c.hint] == key {
+		return c.hint
+	}
+	return -1
+}
+
+// lowerBound returns how many of the sorted keys are less than key, with no branch on their values.
+func lowerBound(keys []int32, key int32) int32 {
+	base, n := 0, len(keys)
+	if n == 0 {
+		return 0
+	}
+	for n > 1 {
+		half := n / 2
+		base += half & int((int64(keys[base+half-1])-int64(key))>>63)
+		n -= half
+	}
+	return int32(base) - int32((int64(keys[base])-int64(key))>>63)
+}

@@ -1,0 +1,136 @@
+package trie
+
+import (
+	"math"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/ir"
+)
+
+// Intersection is one worker's means to intersect a node from each of several tries.
+type Intersection struct {
+	Parents []int32   // which nodes; the caller sets them
+	Keys    []int32   // the keys in common
+	Slots   [][]int32 // for each node, its child under each of Keys
+	Steps   int64     // how many keys it has gone through
+	cursors []*Cursor
+}
+
+// NewIntersection returns an intersection of the levels that the cursors are on.
+func NewIntersection(s *kernel.Scope, cursors []*Cursor) *Intersection {
+	most := math.MaxInt
+	for _, c := range cursors {
+		most = min(most, c.level.Widest)
+	}
+	const cacheLine = 16 // of int32; keeps workers' small buffers apart
+	x := &Intersection{Parents: make([]int32, len(cursors)+cacheLine), Keys: kernel.Scratch[int32](s, most+cacheLine), cursors: cursors}
+	for range cursors {
+		x.Slots = append(x.Slots, kernel.Scratch[int32](s, most+cacheLine))
+	}
+	return x
+}
+
+// Run intersects the Parents, and returns the number of keys in common. It goes through the smallest
+// node, or one at most searchCost times larger, which is what makes a join worst-case optimal.
+func (x *Intersection) Run() int {
+	smallest := math.MaxInt
+	for i, c := range x.cursors {
+		if c.parent != x.Parents[i] {
+			c.enter(x.Parents[i])
+		}
+		smallest = min(smallest, c.size())
+	}
+	lead, least := 0, math.MaxInt
+	for i, c := range x.cursors {
+		if c.mayMark && !c.marked {
+			// A first visit counts for nothing: most nodes of an inner loop get no second.
+			if c.spent > 0 {
+				c.spend(smallest * searchCost)
+			}
+			c.spent++
+		}
+		cost := c.size()
+		if c.marked { // better to look keys up in it than to go through it
+			cost *= searchCost
+		}
+		if cost < least {
+			lead, least = i, cost
+		}
+	}
+	return x.run(lead)
+}
+
+func (x *Intersection) run(lead int) int {
+	first := x.cursors[lead]
+	x.Steps += int64(first.size())
+	n, done := 0, 0
+	for i, c := range x.cursors {
+		switch {
+		case i == lead:
+			continue
+		case done == 0:
+			n = x.begin(first, c, x.Slots[lead], x.Slots[i])
+		default:
+			n = x.narrow(n, i, lead)
+		}
+		if done++; n == 0 {
+			break
+		}
+	}
+	return n
+}
+
+// begin intersects the first two nodes.
+func (x *Intersection) begin(lead, other *Cursor, leadSlots, otherSlots []int32) int {
+	keys, n := lead.level.Keys, 0
+	if other.marked {
+		n = marked(keys[:lead.hi], lead.lo, other, leadSlots)
+		for i, at := range leadSlots[:n] {
+			x.Keys[i], otherSlots[i] = keys[at], other.marks[keys[at]]-1
+		}
+	} else {
+		other.hint = other.lo
+		for at := lead.lo; at < lead.hi; at++ {
+			if slot := other.search(keys[at]); slot >= 0 {
+				x.Keys[n], leadSlots[n], otherSlots[n], n = keys[at], at, slot, n+1
+			}
+			if at&(1<<16-1) == 0 {
+				other.scope.Check()
+			}
+		}
+	}
+	if lead.level.Rep == ir.Dense {
+		copy(leadSlots, x.Keys[:n])
+	}
+	return n
+}
+
+// marked writes the places, from lo on, of the keys that a marked node has.
+func marked(keys []int32, lo int32, c *Cursor, places []int32) int {
+	marks, first, size, n := c.marks, c.lo+1, uint32(c.hi-c.lo), 0
+	for at := int(lo); at < len(keys); at++ {
+		if key := keys[at]; uint(key) < uint(len(marks)) {
+			places[n] = int32(at)
+			n += int((uint64(uint32(marks[key]-first)) - uint64(size)) >> 63)
+		}
+	}
+	return n
+}
+
+// narrow keeps, of the n keys so far, those that node i has.
+func (x *Intersection) narrow(n, i, lead int) int {
+	c, kept := x.cursors[i], 0
+	c.hint = c.lo
+	for j, key := range x.Keys[:n] {
+		slot := c.Find(c.parent, key)
+		if slot < 0 {
+			continue
+		}
+		for _, slots := range x.Slots[:i] {
+			slots[kept] = slots[j]
+		}
+		x.Slots[lead][kept] = x.Slots[lead][j]
+		x.Keys[kept], x.Slots[i][kept], kept = key, slot, kept+1
+	}
+	return kept
+}

@@ -1,0 +1,82 @@
+package ir
+
+import (
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// sample returns the program of SELECT min(R.a) FROM R, S WHERE R.x = S.x, under the given names.
+func sample(outer, inner string) *Program {
+	r, s := &Relation{Label: outer}, &Relation{Label: inner, ID: 1}
+	trie := NewTrie(s, []Level{{&Column{Label: "x", Relation: s, Type: Type{Kind: Key}}, Hash}}, Hash)
+	row, x, leaf := &Var{Label: "i", Type: Type{Kind: Row}}, &Var{Label: "x", Type: Type{Kind: Key}}, trie.Root.Child("Sx")
+	return &Program{[]*Pipeline{{
+		Steps: []*Step{
+			{Op: Scan, Relation: r, Binds: []*Var{row}},
+			{Op: Let, Expr: At(&Column{Label: "x", Relation: r, Type: x.Type}, row), Binds: []*Var{x}},
+			{Op: Probe, Nodes: []*Var{trie.Root}, Expr: Use(x), Binds: []*Var{leaf}},
+			{Op: Rows, Nodes: []*Var{leaf}, Binds: []*Var{{Label: "j", Type: row.Type}}},
+		},
+		Grouped:  true,
+		Measures: []Measure{{Op: Min, Arg: At(&Column{Label: "a", Relation: r, Type: Type{Kind: Int}}, row)}},
+	}}}
+}
+
+func TestHashCoversTypesAndNotNames(t *testing.T) {
+	hash := sample("R", "S").Hash()
+	if other := sample("movies", "people").Hash(); other != hash {
+		t.Errorf("names changed the hash from %s to %s", hash, other)
+	}
+	for name, change := range map[string]func(*Pipeline){
+		"null-ness": func(p *Pipeline) { p.Measures[0].Arg.Column.Type.Nullable = true },
+		"width":     func(p *Pipeline) { p.Measures[0].Arg.Column.Narrow = true },
+		"semiring":  func(p *Pipeline) { p.Measures[0].Op = Max },
+		"leaf":      func(p *Pipeline) { p.Tries()[0].Leaf = Vec },
+		"selection": func(p *Pipeline) { p.Steps[0].Relation.Selected = true },
+	} {
+		p := sample("R", "S")
+		if change(p.Pipelines[0]); p.Hash() == hash {
+			t.Errorf("the hash ignores %s", name)
+		}
+	}
+}
+
+func TestCheckNamesTheBrokenRule(t *testing.T) {
+	if err := Optimise(sample("R", "S"), AllPasses, nil); err != nil {
+		t.Fatal(err)
+	}
+	for rule, breakIt := range map[string]func(*Pipeline){
+		"a variable is bound before it is read": func(p *Pipeline) { p.Steps = slices.Delete(p.Steps, 1, 2) },
+		"a node is bound before it is read":     func(p *Pipeline) { p.Steps = slices.Delete(p.Steps, 2, 3) },
+		"a leaf that is visited has rows":       func(p *Pipeline) { p.Tries()[0].Leaf = Count },
+		"a leaf suits its levels":               func(p *Pipeline) { p.Tries()[0].Leaf = Range },
+		"a probe takes a key":                   func(p *Pipeline) { p.Steps[2].Expr = Unit() },
+	} {
+		p := sample("R", "S")
+		if breakIt(p.Pipelines[0]); Check(p) == nil || !strings.Contains(Check(p).Error(), rule) {
+			t.Errorf("breaking %q gave %v", rule, Check(p))
+		}
+	}
+}
+
+func TestPassesAreDocumented(t *testing.T) {
+	page, err := os.ReadFile("../docs/architecture.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, section, _ := strings.Cut(string(page), "\n## Passes")
+	section, _, _ = strings.Cut(section, "\n## ")
+	var documented, actual []string
+	for _, match := range regexp.MustCompile("(?m)^\\| `([a-z-]+)` \\|").FindAllStringSubmatch(section, -1) {
+		documented = append(documented, match[1])
+	}
+	for _, pass := range Passes() {
+		actual = append(actual, pass.Name)
+	}
+	if !slices.Equal(documented, actual) {
+		t.Errorf("the docs list %v, and the passes are %v", documented, actual)
+	}
+}
