@@ -15,10 +15,9 @@ func (b *binder) decorrelate(k *block) *block {
 		if !b.correlated(a.input) {
 			continue
 		}
-		before := &block{atoms: k.atoms[:i], where: k.where}
-		lifted, conditions := b.pullUp(b.restrict(a, before))
+		lifted, conditions := b.pullUp(a)
 		if lifted == nil {
-			lifted, conditions = b.joinDomain(a, before)
+			lifted, conditions = b.joinDomain(a, &block{atoms: k.atoms[:i], where: k.where})
 		}
 		b.replaceAtom(k, i, lifted, conditions)
 	}

@@ -201,11 +201,11 @@ func (b *binder) group(g *grouping, out *block) *block {
 	var atoms []*atom
 	counts := map[slot]*logical.Expr{}
 	for _, f := range g.folds {
-		a := &atom{id: f.id, name: "groups", input: g.foldBlock(f)}
+		a := &atom{id: f.id, name: "groups", input: b.foldBlock(g, f)}
 		atoms = append(atoms, a)
 		for i := range g.keys {
 			if a != atoms[0] {
-				out.where = append(out.where, logical.Predicate(logical.OpSame, atoms[0].column(i), a.column(i)))
+				out.where = append(out.where, b.here().must(scalar.Compare(logical.OpSame, atoms[0].column(i), a.column(i))))
 			}
 		}
 		if len(g.keys) == 0 && b.correlated(a.input) {
@@ -224,21 +224,45 @@ func (b *binder) group(g *grouping, out *block) *block {
 	return out
 }
 
-func (g *grouping) foldBlock(f *fold) *block {
+func (b *binder) foldBlock(g *grouping, f *fold) *block {
 	k := g.rows.clone()
-	k.grouped = true
 	for _, key := range g.keys {
 		k.output(g.nameOf(key), key)
 	}
 	if f.distinct != nil {
 		k.output(g.nameOf(f.distinct), f.distinct)
-		k = selectAll(&atom{id: f.valuesID, name: "distinct", input: k})
-		k.grouped, k.selects, k.columns = true, k.selects[:len(g.keys)], k.columns[:len(g.keys)]
+		k = selectAll(&atom{id: f.valuesID, name: "distinct", input: b.grouped(k)})
+		k.selects, k.columns = k.selects[:len(g.keys)], k.columns[:len(g.keys)]
 	}
 	for i, part := range f.parts {
 		k.aggregate(f.names[i], part)
 	}
-	return k
+	return b.grouped(k)
+}
+
+// grouped groups k by its Select. Where equal values differ as machine values, as 1 day and 24 hours
+// do, it groups by what they share and keeps one of them.
+func (b *binder) grouped(k *block) *block {
+	k.grouped = true
+	width := len(k.columns)
+	b.checkReadable(k.columns...)
+	if !slices.ContainsFunc(k.selects, func(e *logical.Expr) bool { return scalar.Key(e) != e }) {
+		return k
+	}
+	k = k.clone()
+	kept := map[int]int{}
+	for i, e := range k.selects {
+		if key := scalar.Key(e); key != e {
+			k.selects[i], k.columns[i].Type, kept[i] = key, key.Type, len(k.columns)
+			k.aggregate(k.columns[i].Name, logical.Aggregate{Op: logical.Min, Arg: e})
+		}
+	}
+	out := b.over(k)
+	for i, place := range kept {
+		out.selects[i], out.columns[i] = out.selects[place], out.columns[place]
+	}
+	out.selects, out.columns = out.selects[:width], out.columns[:width]
+	return out
 }
 
 // nameOf returns a name for plans to show.

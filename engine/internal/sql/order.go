@@ -29,6 +29,9 @@ func (b *binder) orderBy(sc *scope, out *block, items []*pg.Node, distinct bool)
 			place = out.expose(value)
 		}
 		b.checkReadable(out.columns[place])
+		if key := scalar.Key(out.selects[place]); key != out.selects[place] {
+			place = out.expose(key)
+		}
 		keys = append(keys, logical.SortKey{
 			Column:     place,
 			Descending: n.SortbyDir == pg.SortByDir_SORTBY_DESC,

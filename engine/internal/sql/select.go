@@ -173,8 +173,7 @@ func (b *binder) selectFrom(outer *scope, from *source, targets []*target, n *pg
 		out.atoms, out.where, out.written = append(from.atoms, out.atoms...), from.where, from.written
 	}
 	if distinct {
-		b.checkReadable(out.columns...)
-		out.grouped = true
+		out = b.grouped(out)
 	}
 	return ordered{out, keys, len(targets)}
 }

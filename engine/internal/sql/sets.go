@@ -26,11 +26,8 @@ func (b *binder) setOperation(outer *scope, n *pg.SelectStmt) logical.Relation {
 	if n.Op == pg.SetOperation_SETOP_UNION && n.All {
 		return union
 	}
-	b.checkReadable(union.Columns...)
 	if n.Op == pg.SetOperation_SETOP_UNION {
-		k := b.over(union)
-		k.grouped = true
-		return k
+		return b.grouped(b.over(union))
 	}
 	return b.compareSides(union, n.Op == pg.SetOperation_SETOP_INTERSECT, n.All)
 }
@@ -124,10 +121,10 @@ func (b *binder) countSides(sides *logical.Union) *block {
 	}
 	k, width := b.over(tagged), len(sides.Columns)
 	tags := k.selects[width:]
-	k.grouped, k.selects, k.columns = true, k.selects[:width:width], k.columns[:width]
+	k.selects, k.columns = k.selects[:width:width], k.columns[:width]
 	k.aggregate("left", logical.Aggregate{Op: logical.Count, Arg: tags[0]})
 	k.aggregate("right", logical.Aggregate{Op: logical.Count, Arg: tags[1]})
-	return k
+	return b.grouped(k)
 }
 
 // repeat makes each row of k come a number of times, which is positive and fits 32 bits, as the
