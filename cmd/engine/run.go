@@ -49,7 +49,7 @@ func run(cmd *cobra.Command, source *sourceFlags, printer *output.Printer) error
 		return err
 	}
 	defer e.Close()
-	if source.Reads(printer.Path, set, cmd.InOrStdin()) {
+	if source.Reads(printer.Path, set, source.params, cmd.InOrStdin()) {
 		return session.Usagef("--output %s is an input of this command, and inputs are never overwritten", printer.Path)
 	}
 	for i, s := range statements {

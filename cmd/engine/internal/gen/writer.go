@@ -8,31 +8,17 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/memory"
-	"github.com/apache/arrow/go/v17/parquet/file"
 
 	"github.com/trefoil-engine/trefoil/arrowio"
 )
 
-const (
-	batchRows = 1 << 17
-	// syntheticKey is in the metadata of every file that this package writes.
-	syntheticKey = "trefoil.synthetic"
-)
+const batchRows = 1 << 15
 
 // The values that stand for NULL. No table has a negative number or an empty text.
 const (
 	null   = -1
 	noText = ""
 )
-
-func isSynthetic(path string) bool {
-	f, err := file.OpenParquetFile(path, false)
-	if err != nil {
-		return false
-	}
-	defer f.Close()
-	return f.MetaData().KeyValueMetadata().FindValue(syntheticKey) != nil
-}
 
 func (t Table) schema() *arrow.Schema {
 	types := map[string]arrow.DataType{
@@ -45,8 +31,7 @@ func (t Table) schema() *arrow.Schema {
 		name, kind, _ := strings.Cut(column, ":")
 		fields = append(fields, arrow.Field{Name: name, Type: types[kind], Nullable: true})
 	}
-	metadata := arrow.NewMetadata([]string{syntheticKey}, []string{"true"})
-	return arrow.NewSchema(fields, &metadata)
+	return arrow.NewSchema(fields, nil)
 }
 
 func (t Table) write(ctx context.Context, path string) (rows int, err error) {

@@ -35,6 +35,7 @@ type Printer struct {
 	format     arrowio.Format
 	stdout     held
 	stderr     io.Writer
+	told       bool // the last result failed, and its JSON line says so
 }
 
 // RegisterFormat adds --format, for the formats that are text.
@@ -146,6 +147,7 @@ func (p *Printer) write(r array.RecordReader) error {
 		return arrowio.WriteFile(p.Path, r, p.format)
 	}
 	if err := arrowio.Write(&p.stdout, r, p.format); err != nil {
+		p.told = p.stdout.streaming && p.format == arrowio.FormatJSON
 		p.stdout.abandon(!p.isBinary())
 		return err
 	}
@@ -157,6 +159,10 @@ func (p *Printer) write(r array.RecordReader) error {
 func (p *Printer) Fail(failure error) error {
 	if p.format != arrowio.FormatJSON {
 		fmt.Fprint(p.stderr, session.Report(failure))
+		return nil
+	}
+	if p.told {
+		p.told = false
 		return nil
 	}
 	encoder := json.NewEncoder(p.stdout.w)

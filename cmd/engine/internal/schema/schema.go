@@ -22,11 +22,6 @@ type Table struct {
 
 // Parse returns the tables that a script creates.
 func Parse(script string) ([]Table, error) {
-	e, err := engine.Open(engine.Options{})
-	if err != nil {
-		return nil, err
-	}
-	defer e.Close()
 	statements, rest := engine.Split(script)
 	var tables []Table
 	for _, statement := range append(statements, rest) {
@@ -34,7 +29,7 @@ func Parse(script string) ([]Table, error) {
 		if !ok {
 			continue
 		}
-		fields, err := columns(e, body)
+		fields, err := columns(body)
 		if err != nil {
 			return nil, fmt.Errorf("table %s: %w", name, err)
 		}
@@ -114,7 +109,7 @@ func elements(tokens []string) ([][]string, error) {
 	return nil, errors.New("the list of columns is not closed")
 }
 
-func columns(e *engine.Engine, body []string) ([]arrow.Field, error) {
+func columns(body []string) ([]arrow.Field, error) {
 	list, err := elements(body)
 	if err != nil {
 		return nil, err
@@ -133,7 +128,7 @@ func columns(e *engine.Engine, body []string) ([]arrow.Field, error) {
 		if slices.ContainsFunc(fields, func(f arrow.Field) bool { return strings.EqualFold(f.Name, name) }) {
 			return nil, fmt.Errorf("there are two columns named %s", name)
 		}
-		dataType, err := typeNamed(e, strings.Join(spelling, " "))
+		dataType, err := TypeNamed(strings.Join(spelling, " "))
 		if err != nil {
 			return nil, fmt.Errorf("column %s: %w", name, err)
 		}
@@ -145,10 +140,16 @@ func columns(e *engine.Engine, body []string) ([]arrow.Field, error) {
 	return fields, nil
 }
 
-func typeNamed(e *engine.Engine, spelling string) (arrow.DataType, error) {
+// TypeNamed returns the Arrow type of a SQL type such as "numeric(10, 2)".
+func TypeNamed(spelling string) (arrow.DataType, error) {
 	if spelling == "" {
 		return nil, errors.New("it has no type")
 	}
+	e, err := engine.Open(engine.Options{})
+	if err != nil {
+		return nil, err
+	}
+	defer e.Close()
 	var result *arrow.Schema
 	statement, err := e.Prepare("SELECT CAST(NULL AS " + spelling + ")")
 	if err == nil {

@@ -14,7 +14,7 @@ import (
 
 // Reads reports whether path is an existing file that an open session or its queries take as input,
 // by any name: a table's file or part file, a file that SQL names, a script, or standard input.
-func (f *Flags) Reads(path string, set queries.Set, stdin io.Reader) bool {
+func (f *Flags) Reads(path string, set queries.Set, params []string, stdin io.Reader) bool {
 	target, err := os.Stat(path)
 	if err != nil || !target.Mode().IsRegular() {
 		return false
@@ -24,11 +24,11 @@ func (f *Flags) Reads(path string, set queries.Set, stdin io.Reader) bool {
 			return true
 		}
 	}
-	return slices.ContainsFunc(f.inputs(set), func(input string) bool { return covers(input, target) })
+	return slices.ContainsFunc(f.inputs(set, params), func(input string) bool { return covers(input, target) })
 }
 
 // inputs returns files, globs and folders.
-func (f *Flags) inputs(set queries.Set) []string {
+func (f *Flags) inputs(set queries.Set, params []string) []string {
 	inputs := []string{f.demoDir}
 	paths, _ := arrowio.List(f.Data) // Open has reported a folder that cannot be listed
 	for _, path := range paths {
@@ -37,14 +37,14 @@ func (f *Flags) inputs(set queries.Set) []string {
 	for _, t := range f.tables {
 		inputs = append(inputs, t.path)
 	}
-	// A quoted path follows FROM, JOIN, a comma, or the parenthesis of a function such as read_parquet.
-	literal := regexp.MustCompile(`(?i)(\bfrom|\bjoin|_(?:parquet|csv|scan)\s*\()?\s*'((?:[^']|'')*)'`)
+	call := regexp.MustCompile(`(?i)read_parquet"?[\s(]*(?:'((?:[^']|'')*)')?`)
 	for _, script := range append([]queries.Query{f.initScript, set.Views}, set.Queries...) {
 		inputs = append(inputs, script.Path)
-		for _, match := range literal.FindAllStringSubmatch(script.SQL, -1) {
-			// Elsewhere a literal such as '.' or '*' is surely no folder or glob.
-			if path := strings.ReplaceAll(match[2], "''", "'"); match[1] != "" || len(filepath.Ext(path)) > 2 {
-				inputs = append(inputs, path)
+		for _, match := range call.FindAllStringSubmatch(script.SQL, -1) {
+			if match[1] != "" {
+				inputs = append(inputs, strings.ReplaceAll(match[1], "''", "'"))
+			} else {
+				inputs = append(inputs, params...)
 			}
 		}
 	}

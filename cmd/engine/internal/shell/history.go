@@ -42,7 +42,7 @@ func openHistory(cacheDir string, editor *liner.State) *history {
 // addLine joins a statement's lines, so that one key recalls all of it. Where a space in place of
 // the line break would change its meaning, in quotes or after a comment, a new entry starts.
 func (h *history) addLine(line string) {
-	if ended, _ := engine.Split(h.entry + ";"); len(ended) == 0 || strings.Contains(h.entry, "--") {
+	if _, open := engine.Split(h.entry + ";"); open != "" || strings.Contains(h.entry, "--") {
 		h.endEntry()
 	}
 	if h.entry != "" {
