@@ -59,6 +59,7 @@ var rules = []rule{
 	{"push", spread, inPlace(pushFilters)},
 	{"prune", narrow, prune},
 	{"keys", finish, inPlace(computeKeys)},
+	{"notnull", finish, inPlace(dropNullTests)},
 }
 
 // Normalize returns a relation with the same rows and Fields as r, which it does not change.

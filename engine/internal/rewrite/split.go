@@ -113,7 +113,7 @@ func (w *rewriter) factor(or *logical.Expr) *logical.Expr {
 	taken, arms := w.setOf(common), make([]*logical.Expr, len(or.Args))
 	for i, arm := range or.Args {
 		rest := slices.Clone(argsOf(logical.OpAnd, arm))
-		arms[i] = scalar.And(slices.DeleteFunc(rest, func(e *logical.Expr) bool { return w.has(taken, e) })...)
+		arms[i] = scalar.And(slices.DeleteFunc(rest, func(e *logical.Expr) bool { return w.hasEitherWay(taken, e) })...)
 	}
 	return w.tidy(scalar.And(append(common, scalar.Or(arms...))...))
 }
@@ -122,11 +122,14 @@ func (w *rewriter) commonConjuncts(arms []*logical.Expr) []*logical.Expr {
 	common := slices.Clone(argsOf(logical.OpAnd, arms[0]))
 	for i := 1; i < len(arms) && len(common) > 0; i++ {
 		arm := w.setOf(argsOf(logical.OpAnd, arms[i]))
-		common = slices.DeleteFunc(common, func(e *logical.Expr) bool {
-			return !w.has(arm, e) && (!isEquality(e) || !w.has(arm, logical.Predicate(e.Op, e.Args[1], e.Args[0])))
-		})
+		common = slices.DeleteFunc(common, func(e *logical.Expr) bool { return !w.hasEitherWay(arm, e) })
 	}
 	return common
+}
+
+// hasEitherWay is has, but also finds an equality whose sides are swapped.
+func (w *rewriter) hasEitherWay(s *exprSet, e *logical.Expr) bool {
+	return w.has(s, e) || isEquality(e) && w.has(s, logical.Predicate(e.Op, e.Args[1], e.Args[0]))
 }
 
 // gatherSets makes one OpIn of the arms of an OR that compare the same column with constants.
