@@ -45,10 +45,16 @@ func inputs(r logical.Relation) iter.Seq[*logical.Relation] {
 		case *logical.Sort:
 			yield(&r.Input)
 		case *logical.Union:
-			for i := 0; i < len(r.Inputs) && yield(&r.Inputs[i]); i++ {
+			for i := range r.Inputs {
+				if !yield(&r.Inputs[i]) {
+					return
+				}
 			}
 		case *logical.Block:
-			for i := 0; i < len(r.Atoms) && yield(&r.Atoms[i].Input); i++ {
+			for _, a := range r.Atoms {
+				if !yield(&a.Input) {
+					return
+				}
 			}
 		}
 	}

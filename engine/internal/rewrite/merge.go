@@ -23,11 +23,10 @@ func merge(w *rewriter, b *logical.Block) (changed bool) {
 }
 
 func (w *rewriter) canMerge(b *logical.Block, atom int, child *logical.Block) bool {
-	// A shared block is copied only if that repeats no more than a filter on a table.
-	if child.Grouped || w.shared[child] && !(isSimple(child) && (isStored(child.Atoms[0].Input) || picksColumns(child) && len(child.Where) == 0)) {
+	if child.Grouped || w.shared[child] && !isCheapToRepeat(child) {
 		return false
 	}
-	if b.Atoms[atom].Role != logical.Inner && !(isSimple(child) && w.padsAlike(b, atom, child)) {
+	if b.Atoms[atom].Role != logical.Inner && (!isSimple(child) || !w.padsAlike(b, atom, child)) {
 		return false
 	}
 	guards := len(child.Where) > 0 || len(child.Atoms) > 0 && !isSimple(child)
@@ -42,6 +41,11 @@ func (w *rewriter) canMerge(b *logical.Block, atom int, child *logical.Block) bo
 		}
 	}
 	return true
+}
+
+// isCheapToRepeat reports whether b only reads one stored relation, or only picks columns.
+func isCheapToRepeat(b *logical.Block) bool {
+	return isSimple(b) && isStored(b.Atoms[0].Input) || picksColumns(b) && len(b.Where) == 0
 }
 
 // outputsIn calls visit on each output of child that e uses through an atom.
