@@ -19,6 +19,16 @@ const (
 	HeaderAbsent // the columns are named column0, column1 and so on
 )
 
+// EmptyRows says what to make of a row of a CSV file that has delimiters but no values.
+type EmptyRows int
+
+// The choices for CSVOptions.EmptyRows.
+const (
+	EmptyRowsDetect EmptyRows = iota
+	EmptyRowsKeep             // a row of NULLs, as databases write it
+	EmptyRowsSkip             // a gap, as spreadsheets write it
+)
+
 // NoQuote, as CSVOptions.Quote, makes quotation marks ordinary characters.
 const NoQuote rune = csv.NoQuote
 
@@ -40,6 +50,8 @@ type CSVOptions struct {
 	Null string
 	// Skip is the number of lines to drop before the header.
 	Skip int
+	// EmptyRows says whether a row with no values counts.
+	EmptyRows EmptyRows
 	// Types gives the types of columns by name.
 	Types map[string]arrow.DataType
 	// DateFormat spells dates with %Y, %y, %m, %b, %B and %d, as in "%d/%m/%Y". A time of day may follow a date.
@@ -51,6 +63,7 @@ func (o CSVOptions) internal(format Format) csv.Options {
 		Delimiter: o.Delimiter, Quote: o.Quote, Escape: o.Escape, Decimal: o.Decimal,
 		Encoding: o.Encoding, Null: o.Null, DateFormat: o.DateFormat, Skip: o.Skip, Types: o.Types,
 		HeaderKnown: o.Header != HeaderDetect, Header: o.Header == HeaderPresent,
+		EmptyRowsKnown: o.EmptyRows != EmptyRowsDetect, KeepEmptyRows: o.EmptyRows == EmptyRowsKeep,
 	}
 	if format == FormatTSV && o.Delimiter == 0 {
 		options.Delimiter = '\t'

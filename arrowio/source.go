@@ -68,8 +68,9 @@ func OpenContext(ctx context.Context, path string, opts Options) (*Source, error
 	if err := cmp.Or(verify(s.stamps), err); err != nil {
 		return nil, err
 	}
+	allCSV := !slices.ContainsFunc(s.files, func(f *file) bool { return f.csv == nil })
 	for i := range s.files {
-		s.addFile(i)
+		s.addFile(i, allCSV)
 	}
 	s.addPartitions()
 	s.schema = s.finalSchema()
@@ -86,10 +87,9 @@ func (s *Source) addColumn(field arrow.Field) *column {
 	return c
 }
 
-func (s *Source) addFile(i int) {
+func (s *Source) addFile(i int, allCSV bool) {
 	f := s.files[i]
 	f.firstPart, s.parts = len(s.parts), append(s.parts, f.parts...)
-	allCSV := f.csv != nil && !slices.ContainsFunc(s.files, func(f *file) bool { return f.csv == nil })
 	for position, field := range f.fields {
 		c := s.columnNamed(field.Name)
 		if c == nil {
