@@ -234,23 +234,25 @@ func shiftTime(micros int64, by types.Wide, sign int64) int64 {
 	return floorMod(micros+sign*(unpack(by).micros%microsPerDay), microsPerDay)
 }
 
-var temporalSums = commuted(keepingZone(overloads(
+var temporalSums = commuted(overloads(
 	fallible(func(a, b types.Wide) types.Wide { return unpack(a).plus(unpack(b)).pack() }, interval, interval, interval),
+	fallible(func(t int64, by types.Wide) int64 { return shiftZoned(t, unpack(by)) }, timestampTZ, timestampTZ, interval),
 	fallible(func(t int64, by types.Wide) int64 { return shift(t, unpack(by)) }, timestamp, timestamp, interval),
 	pure(func(t int64, by types.Wide) int64 { return shiftTime(t, by, 1) }, timeOfDay, timeOfDay, interval),
 	fallible(func(days, t int64) int64 { return shift(t, span{days: days}) }, timestamp, date, timeOfDay),
-)))
+))
 
-var temporalDifferences = keepingZone(overloads(
+var temporalDifferences = overloads(
 	fallible(func(v types.Wide) types.Wide { return unpack(v).times(-1).pack() }, interval, interval),
 	fallible(func(a, b types.Wide) types.Wide { return unpack(a).plus(unpack(b).times(-1)).pack() }, interval, interval, interval),
 	fallible(func(a, b int64) types.Wide {
 		micros := subInts(a, b)
 		return span{0, micros / microsPerDay, micros % microsPerDay}.pack()
 	}, interval, timestamp, timestamp),
+	fallible(func(t int64, by types.Wide) int64 { return shiftZoned(t, unpack(by).times(-1)) }, timestampTZ, timestampTZ, interval),
 	fallible(func(t int64, by types.Wide) int64 { return shift(t, unpack(by).times(-1)) }, timestamp, timestamp, interval),
 	pure(func(t int64, by types.Wide) int64 { return shiftTime(t, by, -1) }, timeOfDay, timeOfDay, interval),
-))
+)
 
 var intervalProducts = commuted(overloads(
 	fallible(func(v types.Wide, n int64) types.Wide { return unpack(v).times(n).pack() }, interval, interval, bigint),

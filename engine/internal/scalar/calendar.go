@@ -46,6 +46,14 @@ func shift(micros int64, s span) int64 {
 	return narrow(AddWide(span{0, s.days, s.micros}.length(), widen(micros)))
 }
 
+// shiftZoned is shift for a TIMESTAMPTZ, to which DuckDB adds the time first if any field is negative.
+func shiftZoned(micros int64, s span) int64 {
+	if min(s.months, s.days, s.micros) < 0 {
+		micros, s.micros = addInts(micros, s.micros), 0
+	}
+	return shift(micros, s)
+}
+
 // field is a part of a date or time, as EXTRACT and an interval name it.
 type field struct {
 	names      string

@@ -54,7 +54,8 @@ var conditionals = []function{
 var numberFunctions = []function{
 	{"abs,@", "`(x)`: the magnitude.", abs},
 	{"sign", "`(x)`: -1, 0 or 1.", sign},
-	{"round", "`(x[, places])`: halves go away from zero. For a DECIMAL, places is a constant.", rounder(toNearest, math.Round)},
+	{"round", "`(x[, places])`: halves go away from zero. For a DECIMAL, places is a constant.",
+		signing(rounder(toNearest, math.Round))},
 	{"trunc", "`(x[, places])`: rounds towards zero.", rounder(towardsZero, math.Trunc)},
 	{"floor", "`(x)`: rounds down.", wholeRounder(downwards, math.Floor)},
 	{"ceil,ceiling", "`(x)`: rounds up.", wholeRounder(upwards, math.Ceil)},

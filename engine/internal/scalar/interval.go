@@ -101,13 +101,17 @@ func (s *scanner) amount(first bool) (span, bool) {
 	return f.unit.times(n).plus(f.unit.fraction(billionths)).times(sign), true
 }
 
-// fraction returns so many billionths of a unit. What is left of a year stops at whole months, and
-// what is left of a month or a quarter at whole days.
+// fraction returns so many billionths of a unit. That of a year rounds to months, and that of a
+// quarter to days.
 func (s span) fraction(billionths int64) span {
 	const billion = 1_000_000_000
-	if s.months > 0 {
-		months := s.months * billionths
-		return span{months: months / billion, days: oneIf(s.months < 12) * (months % billion * daysPerMonth / billion)}
+	switch months := s.months * billionths; {
+	case s.months >= 12:
+		return span{months: (months + billion/2) / billion}
+	case s.months > 1:
+		return span{months: months / billion, days: (months%billion*daysPerMonth + billion/2) / billion}
+	case s.micros == 1:
+		return span{}
 	}
 	micros := toNearest(Scale(s.length(), billionths), widen(billion))[0]
 	return span{days: micros / microsPerDay, micros: micros % microsPerDay}

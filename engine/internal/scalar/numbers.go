@@ -91,6 +91,16 @@ func rounder(exact rounding, inexact func(float64) float64) binder {
 	}
 }
 
+// signing passes an unsigned first argument as a BIGINT or HUGEINT.
+func signing(bind binder) binder {
+	return func(name string, args []*logical.Expr) *logical.Expr {
+		if len(args) > 0 && isUnsigned(args[0].Type) {
+			args = append([]*logical.Expr{cast(args[0], wider(args[0].Type, bigint))}, args[1:]...)
+		}
+		return bind(name, args)
+	}
+}
+
 // wholeRounder binds CEIL and FLOOR, which take no places and treat an integer as a DOUBLE.
 func wholeRounder(exact rounding, inexact func(float64) float64) binder {
 	return func(name string, args []*logical.Expr) *logical.Expr {

@@ -165,9 +165,9 @@ func parseBlob(s string) (string, bool) {
 
 // date reads year, month and day, and returns days since 1970.
 func (s *scanner) date() (int64, bool) {
-	negative, before := s.skip("-"), len(s.rest)
-	year, _ := s.number(7)
-	if before-len(s.rest) < 2 || s.rest == "" || !strings.Contains(`-/\ `, s.rest[:1]) {
+	negative := s.skip("-")
+	year, ok := s.number(7)
+	if !ok || s.rest == "" || !strings.Contains(`-/\ `, s.rest[:1]) {
 		return 0, false
 	}
 	separator := s.take(1)

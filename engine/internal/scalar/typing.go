@@ -130,17 +130,25 @@ func Common(exprs ...*logical.Expr) (t types.Type, err error) {
 	return t, err
 }
 
+// common widens from left to right. So an integer literal narrows to the type of those before it,
+// and a leading one to that of the next.
 func common(exprs ...*logical.Expr) types.Type {
 	t := untyped
+	var only *logical.Expr // the expression that t comes from, while there is just one
 	for _, e := range exprs {
-		if e.Func != literalMark && !isTextLiteral(e) {
+		switch {
+		case e.Type == untyped || isTextLiteral(e):
+			continue
+		case t == untyped:
+			t, only = e.Type, e
+			continue
+		case narrowsTo(e, t):
+		case e.Func != literalMark && only != nil && narrowsTo(only, e.Type):
+			t = e.Type
+		default:
 			t = wider(t, e.Type)
 		}
-	}
-	for _, e := range exprs {
-		if e.Func == literalMark && !narrowsTo(e, t) {
-			t = wider(t, e.Type)
-		}
+		only = nil
 	}
 	if t == untyped && slices.ContainsFunc(exprs, isTextLiteral) {
 		return varchar
@@ -159,7 +167,9 @@ func wider(a, b types.Type) types.Type {
 		a, b = b, a
 	}
 	switch {
-	case a == b, a == untyped, a == boolean && isInteger(b), isNumeric(a) && isFloat(b):
+	case a == boolean && b.ID == types.Decimal:
+		return wider(tinyint, b)
+	case a == b, a == untyped, a == boolean && isNumeric(b), isNumeric(a) && isFloat(b):
 		return b
 	case isFloat(a) && isExact(b):
 		return a

@@ -1,0 +1,4 @@
+package scalar
+
+// Substitute and MustFold let the tests that go through SQL evaluate an expression.
+var Substitute, MustFold = substitute, mustFold
