@@ -38,7 +38,7 @@ Of several statements the last is explained, after the others have run.
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.explain(cmd) },
 	}
 	f.register(cmd)
-	cmd.Flags().StringVar(&f.show, "show", strings.Join(stages, ","), "stages to print, separated by commas: `tree|plan|ir|go`")
+	cmd.Flags().StringVar(&f.show, "show", strings.Join(stages, ","), "`stages` to print, separated by commas: tree|plan|ir|go")
 	cmd.Flags().StringVar(&f.options.After, "after", "", "show the IR as it is after this `pass`, or after lower for before any (default: the last)")
 	cmd.Flags().BoolVar(&f.options.Analyze, "analyze", false, "run the query, and add rows, representations and times to the plan")
 	cmd.Flags().BoolVar(&f.dot, "dot", false, "print only the plan, as a Graphviz drawing")

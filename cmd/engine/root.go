@@ -78,12 +78,14 @@ failed query and 2 for bad usage.`,
 	}
 	root.SetOut(stdout)
 	root.SetVersionTemplate("engine {{.Version}}\n")
+	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages", ".FlagUsagesWrapped 100"))
 	root.SetFlagErrorFunc(suggestFlag)
 	root.PersistentFlags().String("cpuprofile", "", "write a CPU profile to this `file`")
 	root.PersistentFlags().Lookup("cpuprofile").Hidden = true
 	root.AddCommand(
 		newRunCommand(), newShellCommand(), newExplainCommand(), newPrepareCommand(),
-		newGenCommand(), newImportCommand(), newCacheCommand(), newDoctorCommand(), newVersionCommand(),
+		newBenchCommand(), newServeCommand(), newGenCommand(), newFetchCommand(), newImportCommand(),
+		newCacheCommand(), newDoctorCommand(), newVersionCommand(),
 	)
 	addCompletion(root)
 	visit(root, func(cmd *cobra.Command) {

@@ -41,7 +41,7 @@ type Printer struct {
 // RegisterFormat adds --format, for the formats that are text.
 func (p *Printer) RegisterFormat(flags *pflag.FlagSet) {
 	p.allowed = textFormats
-	flags.StringVar(&p.formatName, "format", "table", "format of results: `"+textFormats+"`")
+	flags.StringVar(&p.formatName, "format", "table", "`format` of results: "+textFormats)
 }
 
 // RegisterText adds --stats to RegisterFormat.
@@ -53,7 +53,7 @@ func (p *Printer) RegisterText(flags *pflag.FlagSet) {
 // RegisterAll adds --format for every format, --output and --stats.
 func (p *Printer) RegisterAll(flags *pflag.FlagSet) {
 	p.allowed = allFormats
-	flags.StringVar(&p.formatName, "format", "", "format of results: `"+allFormats+"` (default: by the extension of --output, else table)")
+	flags.StringVar(&p.formatName, "format", "", "`format` of results: "+allFormats+" (default: by the extension of --output, else table)")
 	flags.StringVarP(&p.Path, "output", "o", "", "write the result to this `file`, which appears only once it is whole")
 	p.registerStats(flags)
 }

@@ -37,7 +37,7 @@ func (c *CSVFlags) Register(flags *pflag.FlagSet) {
 		return character(&o.Quote)(text)
 	})
 	add("csv-escape", "`character` before a quote within a quoted field", character(&o.Escape))
-	add("csv-decimal", "decimal mark: `.|,`", func(text string) error {
+	add("csv-decimal", "decimal `mark`, a point or a comma", func(text string) error {
 		if text != "." && text != "," {
 			return errors.New("want a point or a comma")
 		}

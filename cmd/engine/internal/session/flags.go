@@ -51,11 +51,11 @@ func (f *Flags) RegisterCacheDir(flags *pflag.FlagSet) {
 func (f *Flags) RegisterSettings(flags *pflag.FlagSet) {
 	s := &f.Options.Settings
 	flags.Var((*count)(&s.Threads), "threads", "`number` of workers (default: every core)")
-	flags.Var(word{&s.Backend}, "backend", "what runs the generated code: `auto|plugin|yaegi`")
-	flags.Var(word{&s.Join}, "join", "shape of the plan: `auto|binary|generic|free`")
-	flags.Var(word{&s.Tries}, "tries", "representation of tries: `auto|hash|sorted|hybrid`")
-	flags.Var(word{&s.Opt}, "opt", "the paper's optimisations up to this level, or all of them and ours: `all|0|1|2|3|4|5`")
-	flags.Var(word{&s.JoinOrder}, "join-order", "order joins by cost, or as the query spells them: `auto|written`")
+	flags.Var(word{&s.Backend}, "backend", "`name` of what runs the generated code: auto|plugin|yaegi")
+	flags.Var(word{&s.Join}, "join", "`algorithm`: auto|binary|generic|free")
+	flags.Var(word{&s.Tries}, "tries", "`representation` of tries: auto|hash|sorted|hybrid")
+	flags.Var(word{&s.Opt}, "opt", "the paper's optimisations up to this `level`, or all of them and ours: all|0|1|2|3|4|5")
+	flags.Var(word{&s.JoinOrder}, "join-order", "`order` by cost, or as the query spells it: auto|written")
 	flags.VarPF((*negation)(&s.NoReduce), "reduce", "", "pass semi-join filters between atoms before joining").NoOptDefVal = "true"
 	flags.Var((*count)(&s.MorselRows), "morsel-rows", "`number` of rows in a morsel (default: adaptive)")
 }
@@ -91,10 +91,12 @@ func Usagef(format string, args ...any) error {
 	return UsageError{fmt.Errorf(format, args...)}
 }
 
-// Choices returns the words that a flag's help lists as `a|b|c`, or nil.
+// Choices returns the words that a flag's help lists as a|b|c, or nil.
 func Choices(flag *pflag.Flag) []string {
-	if words, _ := pflag.UnquoteUsage(flag); strings.Contains(words, "|") {
-		return strings.Split(words, "|")
+	for words := range strings.FieldsSeq(flag.Usage) {
+		if strings.Contains(words, "|") {
+			return strings.Split(strings.Trim(words, "`"), "|")
+		}
 	}
 	return nil
 }
