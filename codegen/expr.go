@@ -116,7 +116,11 @@ func (f *function) load(c *ir.Column, at *ir.Expr) value {
 	if !at.Type.Nullable {
 		return f.loadRow(c, row)
 	}
-	result := value{text: f.define("v", zeros[c.Type.Kind])}
+	padding := zeros[c.Type.Kind]
+	if c.NullJoins {
+		padding = "int32(0)"
+	}
+	result := value{text: f.define("v", padding)}
 	if c.Type.Kind != ir.Key {
 		result.null = f.define("null", "true")
 	}

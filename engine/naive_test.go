@@ -185,14 +185,15 @@ func (q naiveQuery) eachRow(rows [][]cell, budget *int, visit func([][]cell)) bo
 	return *budget > 0
 }
 
-// answer returns the query's rows, sorted, unless they take too long to find.
-func (q naiveQuery) answer() (rows []string, ok bool) {
+// answer returns the query's rows, sorted, and the size of its join, unless they take too long to find.
+func (q naiveQuery) answer() (rows []string, size int, ok bool) {
 	groups := map[string][][]cell{} // each aggregate's values that are not NULL
 	if q.columns == nil {
 		groups[""] = make([][]cell, len(q.aggregates))
 	}
 	budget := 400_000
 	ok = q.eachRow(make([][]cell, 0, len(q.atoms)), &budget, func(joined [][]cell) {
+		size++
 		key := ""
 		for _, r := range q.columns {
 			key += at(joined, r).String() + "\t"
@@ -219,7 +220,7 @@ func (q naiveQuery) answer() (rows []string, ok bool) {
 		rows = append(rows, strings.TrimSuffix(key, "\t"))
 	}
 	slices.Sort(rows)
-	return rows, ok
+	return rows, size, ok
 }
 
 func (a aggregate) of(values []cell) string {

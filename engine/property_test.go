@@ -206,7 +206,7 @@ func testRandomJoins(t *testing.T, d dice) {
 	for _, settings := range slices.Repeat(everySetting(), 4) {
 		var q naiveQuery
 		var want []string
-		for ok := false; !ok; want, ok = q.answer() {
+		for size, ok := 0, false; !ok || size == 0 && !d.oneIn(6); want, size, ok = q.answer() {
 			q = d.query(tables)
 		}
 		settings = d.vary(settings)

@@ -45,11 +45,12 @@ type Relation struct {
 
 // Column is one attribute of a relation.
 type Column struct {
-	Label    string
-	ID       int // the host's own number for it or, of kind Key, for its variable
-	Relation *Relation
-	Type     Type
-	Narrow   bool // an Int or Bool stored in 32 bits
+	Label     string
+	ID        int // the host's own number for it or, of kind Key, for its variable
+	Relation  *Relation
+	Type      Type
+	Narrow    bool // an Int or Bool stored in 32 bits
+	NullJoins bool // a Key under which NULL equals NULL, and has the code 0
 }
 
 // Trie is a relation as nested dictionaries, a level for each key, with rows at the leaves. The

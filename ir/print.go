@@ -54,7 +54,7 @@ func (w *printer) relation(r *Relation) string {
 
 func (w *printer) column(c *Column) string {
 	relation := w.relation(c.Relation)
-	return name(w, w.columns, c, relation+"."+c.Label, fmt.Sprint(relation, c.Type, c.Narrow))
+	return name(w, w.columns, c, relation+"."+c.Label, fmt.Sprint(relation, c.Type, c.Narrow, c.NullJoins))
 }
 
 func (w *printer) line(depth int, parts ...string) {

@@ -12,24 +12,30 @@ import (
 // gets the key -1.
 type Domain struct {
 	Size   int
-	Values *column.Column // by code, for a column of kind Int
+	Values *column.Column // by code, for a column of kind Int whose NULLs join nothing
 
 	codes     *intern.Table
 	nullJoins bool
 }
 
 // NewDomain returns the domain of some rows of a column, and writes their keys, by row.
+// If NULL joins NULL, it has the code 0, whether or not a row is NULL.
 func NewDomain(s *kernel.Scope, data *column.Column, rows kernel.Rows, nullJoins bool, keys []int32) *Domain {
 	const firstGuess = 1 << 14
 	kind := data.Type.Kind()
 	d := &Domain{codes: intern.New(s, kind, min(rows.N, firstGuess)), nullJoins: nullJoins}
 	var values []int64
 	v, codes := column.NewVector(data.Type, data.Valid != nil), make([]int32, column.BatchRows)
+	if nullJoins {
+		null := column.NewVector(data.Type, true)
+		null.Nulls[0] = true
+		d.codes.Add(null, 1, codes)
+	}
 	for lo := 0; lo < rows.N; lo += column.BatchRows {
 		s.Check()
 		n := read(v, data, rows, lo)
 		d.codes.Add(v, n, codes)
-		if kind == types.KindInt {
+		if kind == types.KindInt && !nullJoins {
 			values = kernel.Grow(s, values, n)[:d.codes.Len()]
 			for i, code := range codes[:n] {
 				values[code] = v.Ints[i]
@@ -37,7 +43,7 @@ func NewDomain(s *kernel.Scope, data *column.Column, rows kernel.Rows, nullJoins
 		}
 		d.store(keys, rows, lo, v, codes[:n])
 	}
-	if d.Size = d.codes.Len(); kind == types.KindInt {
+	if d.Size = d.codes.Len(); kind == types.KindInt && !nullJoins {
 		d.Values = &column.Column{Type: types.Of(types.Int64), Len: d.Size, I64: values}
 	}
 	return d

@@ -111,7 +111,7 @@ func Intersect(s *Scope, a, b *KeySet) *KeySet {
 // KeysOf returns the set of the keys of some rows that lie in the domain, and how many rows
 // have such a key. It costs a read and a write for each row.
 func KeysOf(s *Scope, keys []int32, rows Rows, domain int) (set *KeySet, inside int) {
-	size := (domain + 63) / 64
+	size := domain/64 + 1
 	if rows.N <= listedKeys {
 		return fewKeysOf(Alloc[uint64](s, size), keys, rows, domain)
 	}

@@ -83,7 +83,7 @@ func (l *lowerer) columnsOf(in *plan.Input) *inputColumns {
 	atom, fields := in.Atom, in.Atom.Input.Fields()
 	c := newInputColumns(&ir.Relation{Label: in.Label, ID: atom.ID, Selected: l.plan.Shape.Atoms[atom.ID].Selected})
 	for _, m := range atom.Members {
-		c.keys[m.Variable] = &ir.Column{Label: fields[m.Column].Name, ID: m.Variable.ID, Relation: c.relation, Type: keyType}
+		c.keys[m.Variable] = &ir.Column{Label: fields[m.Column].Name, ID: m.Variable.ID, Relation: c.relation, Type: keyType, NullJoins: m.Variable.NullJoins}
 	}
 	for i, r := range l.plan.Graph.Reads {
 		if shape := l.plan.Shape.Reads[i]; r.Atom == atom.ID {

@@ -71,6 +71,8 @@ func (j *Join) shouldApply(m *member) bool {
 	switch {
 	case !j.semiJoins || set == nil || !m.live() || m.consistent() || m.declined == set.Count || !m.Probed && !m.restricted():
 		return false
+	case m.variable.NullJoins && !slices.ContainsFunc(m.variable.members, (*member).inner):
+		return false // an outer join's padding may bring a NULL that the set lacks
 	case j.ear(a) != nil && len(a.filters) == 0 && (m.published || !a.whole() || j.keptSet(m)):
 		return false // shrinking it would help nobody
 	case j.thorough || m.applied == never:
