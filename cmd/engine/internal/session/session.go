@@ -42,7 +42,7 @@ func (f *Flags) open(ctx context.Context, stdin io.Reader, stderr io.Writer, dem
 	}
 	e, err := engine.Open(opts)
 	if err != nil {
-		return nil, err
+		return nil, Usagef("%w", err) // it only checks the options
 	}
 	if demo && !f.HasData() {
 		err = f.registerDemo(ctx, e, status)
