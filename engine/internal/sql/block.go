@@ -42,6 +42,9 @@ func (k *block) clone() *block {
 	return &c
 }
 
+// cost is the work of copying k, in the units of maxWork.
+func (k *block) cost() int { return 32*(len(k.atoms)+len(k.where)) + 4*len(k.columns) }
+
 // output adds a column to a block that has no aggregates yet, and returns its place.
 func (k *block) output(name string, e *logical.Expr) int {
 	k.selects = append(k.selects, e)

@@ -67,13 +67,13 @@ func addKey(k *block, a *atom, e *logical.Expr) *logical.Expr {
 }
 
 // pullUp takes the correlated conjuncts out of an atom's input. It returns nil if the input is
-// correlated in any other way, or if a conjunct cannot pass its grouping.
+// correlated in any other way, or if a conjunct cannot pass its grouping or guards what may fail.
 func (b *binder) pullUp(a *atom) (*atom, []*logical.Expr) {
 	input, ok := a.input.(*block)
-	if !ok || mentions(not(input.owns), input.outputs()...) {
+	if !ok || mentions(not(input.owns), input.outputs()...) || mayFail(input) {
 		return nil, nil
 	}
-	b.spend(len(input.atoms) + len(input.where) + len(input.columns))
+	b.spend(input.cost())
 	k := input.clone()
 	if !b.pullFromAtoms(k) {
 		return nil, nil
@@ -92,6 +92,15 @@ func (b *binder) pullUp(a *atom) (*atom, []*logical.Expr) {
 		conditions = append(conditions, c)
 	}
 	return a.withInput(k), conditions
+}
+
+// mayFail reports whether k could fail on a row that no outer row asks for, as a cast of text can.
+func mayFail(k *block) bool {
+	fails := slices.ContainsFunc(k.atoms, func(a *atom) bool { return a.role == logical.Single })
+	for _, e := range k.outputs() {
+		e.Walk(func(e *logical.Expr) { fails = fails || e.Op == logical.OpCall && e.Func.Fallible })
+	}
+	return fails
 }
 
 // pullFromAtoms moves what correlates the atoms of k into its Where, and reports whether it could.

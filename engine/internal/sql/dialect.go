@@ -31,6 +31,8 @@ func (s *Statement) respell() string {
 			if text, end := s.intervalAt(t.start); text != "" {
 				with, l.at = "interval''", end
 			}
+		case t.kind == tokenOperator && strings.HasSuffix(t.text, "?"):
+			s.fail(t.end()-1, "parameters are written $1, $2 and so on, not ?")
 		case t.kind == tokenOperator:
 			with = respellOperator(t.text)
 		}

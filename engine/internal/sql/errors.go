@@ -2,6 +2,7 @@ package sql
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -66,6 +67,9 @@ func suggest(name string, candidates []string) string {
 		distance := levenshtein.ComputeDistance(name, lower)
 		if len(name) > 2 && strings.Contains(lower, name) {
 			distance = min(distance, 2)
+		}
+		if distance == 2 && slices.Equal(slices.Sorted(slices.Values([]rune(name))), slices.Sorted(slices.Values([]rune(lower)))) {
+			distance = 1 // two letters swapped
 		}
 		if distance < least || distance == least && candidate < best {
 			best, least = candidate, distance

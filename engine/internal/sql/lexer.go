@@ -28,9 +28,10 @@ type token struct {
 func (t token) end() int { return t.start + len(t.text) }
 
 // is reports whether t is the given keyword or punctuation.
-func (t token) is(text string) bool {
-	return len(t.text) == len(text) && strings.EqualFold(t.text, text)
-}
+func (t token) is(text string) bool { return sameName(t.text, text) }
+
+// sameName compares in any letter case. Most names differ in length, which is quick to see.
+func sameName(x, y string) bool { return len(x) == len(y) && strings.EqualFold(x, y) }
 
 func (t token) isName() bool { return t.kind == tokenWord || t.kind == tokenQuoted }
 

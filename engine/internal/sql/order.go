@@ -116,8 +116,10 @@ func (b *binder) sorted(q ordered, c cut) logical.Relation {
 	case c.limit == 0:
 		rows = &logical.Values{Columns: rows.Fields()}
 	case whole, c.offset == 0 && b.sizeOf(rows) != anySize:
+	case c.offset == 0 && c.limit == 1 && q.width == 1:
+		return b.firstValue(q)
 	default:
-		c.at.unsupported("LIMIT or OFFSET in a correlated subquery")
+		c.at.unsupported("OFFSET or LIMIT in a correlated subquery, other than LIMIT 1 of one column,")
 	}
 	if q.width == len(rows.Fields()) {
 		return rows
@@ -125,4 +127,51 @@ func (b *binder) sorted(q ordered, c cut) logical.Relation {
 	k := b.over(rows)
 	k.columns, k.selects = k.columns[:q.width], k.selects[:q.width]
 	return k
+}
+
+// firstValue is LIMIT 1 on one correlated column. Each key in turn keeps the rows that tie for
+// first, and the least value of those that are left is as good as any.
+func (b *binder) firstValue(q ordered) *block {
+	rows := q.rows
+	for _, key := range q.keys {
+		op := logical.Min
+		if key.Descending {
+			op = logical.Max
+		}
+		totals := b.summarise(rows, key.Column, op)
+		first := totals.column(extremeColumn)
+		if key.NullsFirst {
+			hasNull := logical.Predicate(logical.OpGt, totals.column(rowsColumn), totals.column(valuesColumn))
+			first = b.here().must(scalar.Case(hasNull, scalar.Null(first.Type), first))
+		}
+		k := b.over(rows)
+		k.atoms = append(k.atoms, totals)
+		k.where = []*logical.Expr{logical.Predicate(logical.OpSame, k.selects[key.Column], first)}
+		rows = k
+	}
+	totals := b.summarise(rows, 0, logical.Min)
+	k := &block{atoms: []*atom{totals}, where: []*logical.Expr{logical.Predicate(logical.OpGt, totals.column(rowsColumn), bigint(0))}}
+	k.output(rows.Fields()[0].Name, totals.column(extremeColumn))
+	return k
+}
+
+// The columns of the atom that summarise returns.
+const (
+	extremeColumn = iota
+	rowsColumn
+	valuesColumn
+)
+
+// summarise returns a Left atom with the least or greatest value of a column of correlated rows, the
+// number of rows, and the number of values that are not NULL.
+func (b *binder) summarise(rows logical.Relation, column int, op logical.AggregateOp) *atom {
+	input := b.newAtom("subquery", rows)
+	b.checkReadable(rows.Fields()[column])
+	k := &block{atoms: []*atom{input}, grouped: true}
+	k.aggregate("first", logical.Aggregate{Op: op, Arg: input.column(column)})
+	k.aggregate("rows", logical.Aggregate{Op: logical.Count})
+	k.aggregate("values", logical.Aggregate{Op: logical.Count, Arg: input.column(column)})
+	totals := b.newAtom("first", k)
+	totals.role = logical.Left
+	return totals
 }

@@ -140,7 +140,7 @@ func (b *binder) substitute(k *block, replacements map[slot]*logical.Expr) *bloc
 }
 
 func (s substitution) block(k *block) *block {
-	s.spend(len(k.atoms) + len(k.where) + len(k.columns))
+	s.spend(k.cost())
 	c := k.clone()
 	c.where, c.selects = s.mapping.exprs(k.where), s.mapping.exprs(k.selects)
 	c.aggregates = s.aggregates(k.aggregates)

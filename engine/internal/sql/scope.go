@@ -36,7 +36,7 @@ func findColumn(at site, columns []column, table, name string) *column {
 	var found *column
 	for i := range columns {
 		c := &columns[i]
-		if !strings.EqualFold(c.name, name) || !c.visibleAs(table) {
+		if !sameName(c.name, name) || !c.visibleAs(table) {
 			continue
 		}
 		if found != nil {
@@ -54,7 +54,7 @@ func (c *column) visibleAs(table string) bool {
 	if table == "" {
 		return !c.hidden
 	}
-	return strings.EqualFold(c.table, table)
+	return sameName(c.table, table)
 }
 
 // splitName returns the parts of a column reference. The name of a star is "".

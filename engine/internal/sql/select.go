@@ -137,8 +137,8 @@ func (b *binder) targetValue(sc *scope, t *target) *logical.Expr {
 		}
 		return b.use(sc, t.column)
 	}
-	if b.openAliases++; b.openAliases > MaxNesting {
-		b.here().errorf("aliases refer to one another more than %d levels deep", MaxNesting)
+	if b.openAliases++; b.openAliases > MaxChain {
+		b.here().errorf("aliases refer to one another more than %d levels deep", MaxChain)
 	}
 	t.binding = true
 	value := b.expr(sc, t.node)

@@ -86,9 +86,6 @@ func (s *Statement) failSyntax(parsed string, err error) {
 			break
 		}
 	}
-	if t := s.tokenAt(at); t.is("?") {
-		s.fail(at, "syntax error at or near \"?\"; parameters are written $1, $2, ...")
-	}
 	const longest = 200 // the message quotes all that follows an open quote
 	s.fail(at, "%.*s", longest, syntax.Message)
 }
