@@ -59,16 +59,13 @@ type CSVOptions struct {
 }
 
 func (o CSVOptions) internal(format Format) csv.Options {
-	options := csv.Options{
+	return csv.Options{
 		Delimiter: o.Delimiter, Quote: o.Quote, Escape: o.Escape, Decimal: o.Decimal,
 		Encoding: o.Encoding, Null: o.Null, DateFormat: o.DateFormat, Skip: o.Skip, Types: o.Types,
 		HeaderKnown: o.Header != HeaderDetect, Header: o.Header == HeaderPresent,
 		EmptyRowsKnown: o.EmptyRows != EmptyRowsDetect, KeepEmptyRows: o.EmptyRows == EmptyRowsKeep,
+		PreferTabs: format == FormatTSV,
 	}
-	if format == FormatTSV && o.Delimiter == 0 {
-		options.Delimiter = '\t'
-	}
-	return options
 }
 
 // describe spells out o the same way in every process.

@@ -65,6 +65,9 @@ func openFile(ctx context.Context, path string, opts Options) (_ *file, err erro
 		err = fmt.Errorf("the %v format can be written but not read", format)
 	}
 	f.fields = arrays.Distinct(f.fields)
+	for i := range f.fields {
+		f.fields[i].Type = arrays.Plain(f.fields[i].Type)
+	}
 	return f, err
 }
 
@@ -105,7 +108,7 @@ func (f *file) openArrow(ctx context.Context) error {
 		return err
 	}
 	for _, field := range contents.Schema.Fields() {
-		f.fields = append(f.fields, arrow.Field{Name: field.Name, Type: arrays.Plain(field.Type), Nullable: true})
+		f.fields = append(f.fields, arrow.Field{Name: field.Name, Type: field.Type, Nullable: true})
 	}
 	for _, record := range contents.Records {
 		f.parts = append(f.parts, record.NumRows())

@@ -10,7 +10,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"slices"
 	"strings"
@@ -22,12 +21,16 @@ import (
 // NoQuote, as Options.Quote, makes quotation marks ordinary characters.
 const NoQuote = -1
 
+// takeAsData ends the message for a row that may not be data. A header that is declared turns those checks off.
+const takeAsData = "remove it, or set that the CSV file has a header to read every line after that as data"
+
 // Options mirrors arrowio.CSVOptions, which documents it.
 type Options struct {
 	Delimiter, Quote, Escape, Decimal rune
 	Encoding, Null, DateFormat        string
 	Skip                              int
 	Types                             map[string]arrow.DataType
+	PreferTabs                        bool
 	HeaderKnown, Header               bool
 	EmptyRowsKnown, KeepEmptyRows     bool
 }
@@ -108,6 +111,9 @@ func open(ctx context.Context, path string, opts Options, schema *arrow.Schema) 
 	if err != nil {
 		return nil, err
 	}
+	if s.total.line > 0 && !f.HeaderKnown && f.layout.header != nil {
+		return nil, fmt.Errorf("line %d looks like a row of totals (%q): %s", s.total.line, s.total.text, takeAsData)
+	}
 	if err := f.countRows(s); err != nil {
 		return nil, err
 	}
@@ -136,64 +142,6 @@ func (f *File) findLayout() error {
 		return fmt.Errorf("the file has %d columns, but the schema has %d", f.layout.width, width)
 	}
 	f.layout.width, f.layout.least = width, width
-	return nil
-}
-
-// A survey is what one pass over the rows found.
-type survey struct {
-	guesses      []guess
-	rows, empty  int64 // empty rows have no value in any field
-	firstEmpty   int   // line
-	writesAbsent bool  // some other row has a NULL or an empty string
-	backslash    bool
-	line         int // where it stopped
-}
-
-func (f *File) survey(ctx context.Context) (s survey, err error) {
-	s.guesses = slices.Repeat([]guess{newGuess(f.Decimal, f.settings.layout)}, f.layout.width)
-	for i := range s.guesses {
-		if t := f.givenType(i); t != nil && (isText(t) || arrow.IsInteger(t.ID()) && f.schema != nil && f.layout.delimiter == ',') {
-			s.guesses[i].possible = 0 // there is no style to learn
-		}
-	}
-	r, err := f.rows()
-	if err != nil {
-		return s, err
-	}
-	defer r.close()
-	for ; ; s.rows++ {
-		empty, err := r.next(ctx)
-		if err != nil {
-			if s.backslash, s.line = r.backslash, r.line; errors.Is(err, io.EOF) {
-				return s, nil
-			}
-			return s, err
-		}
-		if empty {
-			s.empty, s.firstEmpty = s.empty+1, cmp.Or(s.firstEmpty, r.line)
-			continue
-		}
-		for i, cell := range r.fields {
-			if f.isNull(cell) || trim(cell.text) == "" {
-				s.writesAbsent = s.writesAbsent || i < f.layout.least
-			} else {
-				s.guesses[i].add(cell.text, r.line)
-			}
-		}
-	}
-}
-
-// countRows settles what rows with no values are. A database writes one for a row of NULLs, and a spreadsheet for a gap.
-func (f *File) countRows(s survey) error {
-	if !f.EmptyRowsKnown {
-		f.KeepEmptyRows = !f.layout.spreadsheet
-		if f.KeepEmptyRows && 0 < s.empty && s.empty < s.rows && f.layout.width > 1 && !s.writesAbsent {
-			return fmt.Errorf("line %d has only delimiters, and may be a gap or a row of NULLs: set whether to keep or skip empty CSV rows", s.firstEmpty)
-		}
-	}
-	if f.Rows = s.rows; !f.KeepEmptyRows {
-		f.Rows -= s.empty
-	}
 	return nil
 }
 

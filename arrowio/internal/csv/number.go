@@ -19,6 +19,9 @@ func digitsAt(s string) (n int) {
 
 // parseNumber reads s with the given decimal mark. Thousands may be set off by the other mark, a space or an apostrophe.
 func parseNumber(s string, mark byte) (n number, ok bool) {
+	if rest, found := strings.CutPrefix(s, "\u2212"); found { // the typographer's minus
+		s = "-" + rest
+	}
 	unsigned := strings.TrimLeft(s, "+-")
 	sign := s[:len(s)-len(unsigned)]
 	if n.digits = digitsAt(unsigned); len(sign) > 1 {

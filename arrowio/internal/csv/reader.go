@@ -60,7 +60,7 @@ func (r *rowScanner) next(ctx context.Context) (empty bool, err error) {
 			return false, syntaxError{r.errorf("the row has %d fields, but the table has %d: check the CSV delimiter, quote and lines to skip",
 				len(r.fields), l.width)}
 		case !r.file.HeaderKnown && l.width > 1 && slices.EqualFunc(r.fields, l.header, func(f field, name string) bool { return f.text == name }):
-			return false, r.errorf("the header comes again: remove it, or set that the CSV file has a header to read this line as data")
+			return false, r.errorf("the header comes again: %s", takeAsData)
 		}
 		for len(r.fields) < l.width {
 			r.fields = append(r.fields, field{})

@@ -1,6 +1,9 @@
 package parquet
 
-import "errors"
+import (
+	"errors"
+	"fmt"
+)
 
 var errDelta = errors.New("damaged delta encoding")
 
@@ -10,7 +13,7 @@ func decodeDelta[T int32 | int64](out []T, src []byte) (rest []byte, err error) 
 	blockSize, miniblocks, count, last := c.uvarint(), c.uvarint(), c.uvarint(), T(c.varint())
 	if c.err != nil || count != uint64(len(out)) || miniblocks == 0 || blockSize == 0 || blockSize > 1<<31 ||
 		miniblocks > blockSize || blockSize%(8*miniblocks) != 0 {
-		return nil, errDelta
+		return nil, fmt.Errorf("%w: a header gives %d values in blocks of %d, for a page of %d", errDelta, count, blockSize, len(out))
 	}
 	if len(out) > 0 {
 		out[0], out = last, out[1:]
