@@ -52,6 +52,8 @@ func TestShapes(t *testing.T) {
 		"(SELECT count(DISTINCT b) FROM s WHERE s.k = r.k) FROM r":             "[r left:[[s]*]*=]",
 		"(SELECT count(*) FROM s WHERE s.k < r.k) FROM r, t":                   "[r t left:[[r]* s]*=]",
 		"n FROM r, LATERAL (SELECT count(*) AS n FROM s WHERE s.k = r.k) AS x": "[r left:[s]*=]",
+		// The cast must not see the rows of t that no row of r asks for.
+		"(SELECT name::int FROM t WHERE t.k = r.k) FROM r": "[r single:[[r]* t]=]",
 	} {
 		if got := shape(newSchema(t).mustBind(t, "SELECT "+text)); got != want {
 			t.Errorf("SELECT %s: got %s, want %s", text, got, want)
