@@ -18,9 +18,12 @@ const longNameMark = "\x01"
 func (s *Statement) respell() string {
 	var out []byte
 	l := lexer{text: s.text}
-	for t := l.next(); t.kind != tokenEnd; t = l.next() {
+	var previous token
+	for t := l.next(); t.kind != tokenEnd; previous, t = t, l.next() {
 		var with string
 		switch {
+		case s.startsForeignJoin(t, previous):
+			s.refuse(t.start, strings.ToUpper(t.text)+" JOIN")
 		case t.kind == tokenQuoted && strings.Contains(t.text, longNameMark):
 			s.fail(t.start, "a name contains a control character")
 		case t.isName() && len(t.name()) > maxParsedName && isClosed(t):
@@ -48,6 +51,15 @@ func (s *Statement) respell() string {
 		return s.text
 	}
 	return string(out)
+}
+
+// startsForeignJoin reports whether t names a kind of join that only DuckDB has. The parser would
+// take the word for an alias, and the join for a plain one.
+func (s *Statement) startsForeignJoin(t, previous token) bool {
+	if !slices.ContainsFunc([]string{"semi", "anti", "asof", "positional"}, t.is) || t.keywordAfter(previous) == "" {
+		return false
+	}
+	return slices.ContainsFunc([]string{"join", "inner", "left", "right", "full"}, s.tokenAt(t.end()).is)
 }
 
 var intervalUnits = []string{

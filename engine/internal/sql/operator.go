@@ -45,7 +45,11 @@ func (b *binder) operator(sc *scope, n *pg.A_Expr) *logical.Expr {
 	case pg.A_Expr_Kind_AEXPR_IN:
 		return negateIf(name == "<>", b.inList(sc, at, n.Lexpr, n.Rexpr.GetList().GetItems()))
 	case pg.A_Expr_Kind_AEXPR_SIMILAR:
-		return negateIf(name[0] == '!', b.call(sc, at, "similar_to", matchOperands(n)...))
+		operands := matchOperands(n)
+		if len(operands) > 2 {
+			at.near("escape").unsupported("SIMILAR TO with ESCAPE")
+		}
+		return negateIf(name[0] == '!', b.call(sc, at, "similar_to", operands...))
 	case pg.A_Expr_Kind_AEXPR_BETWEEN, pg.A_Expr_Kind_AEXPR_NOT_BETWEEN,
 		pg.A_Expr_Kind_AEXPR_BETWEEN_SYM, pg.A_Expr_Kind_AEXPR_NOT_BETWEEN_SYM:
 		return negateIf(strings.HasPrefix(name, "NOT"), b.between(sc, at, n, strings.HasSuffix(name, "SYMMETRIC")))
