@@ -4,6 +4,7 @@ import (
 	"archive/tar"
 	"compress/gzip"
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -18,7 +19,7 @@ import (
 func TestFetch(t *testing.T) {
 	mirror := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path != "/queries.tar.gz" {
-			io.WriteString(w, "PAR1 PAR1")
+			fmt.Fprint(w, "PAR1 PAR1")
 			return
 		}
 		zipped := gzip.NewWriter(w)

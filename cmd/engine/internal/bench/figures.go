@@ -96,6 +96,7 @@ func bars(s sample, names []string) (string, error) {
 	slices.Sort(slowest)
 
 	p := newPlot("", "ms")
+	p.Y.Tick.Marker = plot.TickerFunc(plainTicks)
 	width := min(18, vg.Length(280/float64(len(slowest)*len(names))))
 	for i, name := range names {
 		var heights plotter.Values
@@ -177,6 +178,17 @@ func logarithmic(axis *plot.Axis, lo, hi float64, unit string) {
 		}
 	}
 	axis.Scale, axis.Tick.Marker, axis.Min, axis.Max = plot.LogScale{}, ticks, lo, hi
+}
+
+// plainTicks writes 250 where the library would write 250.00.
+func plainTicks(lo, hi float64) []plot.Tick {
+	ticks := plot.DefaultTicks{}.Ticks(lo, hi)
+	for i, tick := range ticks {
+		if !tick.IsMinor() {
+			ticks[i].Label = fmt.Sprintf("%.6g", tick.Value)
+		}
+	}
+	return ticks
 }
 
 // shorten makes a name fit on one short line.

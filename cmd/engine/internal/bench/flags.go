@@ -11,14 +11,14 @@ import (
 
 // Register adds a flag for each list.
 func (g *Grid) Register(flags *pflag.FlagSet) {
-	flags.Var(words(&g.Join), "join", "shapes of plan, with commas between them: `auto|binary|generic|free`")
-	flags.Var(words(&g.Tries), "tries", "representations of tries: `auto|hash|sorted|hybrid`")
-	flags.Var(words(&g.Opt), "opt", "levels of optimisation: `all|0|1|2|3|4|5`")
-	flags.Var(words(&g.JoinOrder), "join-order", "join orders: `auto|written`")
-	flags.Var(words(&g.Backend), "backend", "backends: `auto|plugin|yaegi`")
-	flags.Var(list[int]{&g.Threads, parseThreads}, "threads", "`numbers` of workers (default: every core)")
-	flags.Var(list[bool]{&g.Reduce, parseSwitch}, "reduce", "with semi-join reduction, without, or both: `true|false`")
-	flags.Var(list[bool]{&g.Indexes, parseSwitch}, "indexes", "with kept indexes, without, or both: `true|false`")
+	flags.Var(words(&g.Join), "join", "shapes of plan, as a list of `auto|binary|generic|free`")
+	flags.Var(words(&g.Tries), "tries", "representations of tries, as a list of `auto|hash|sorted|hybrid`")
+	flags.Var(words(&g.Opt), "opt", "levels of optimisation, as a list of `all|0|1|2|3|4|5`")
+	flags.Var(words(&g.JoinOrder), "join-order", "join orders, as a list of `auto|written`")
+	flags.Var(words(&g.Backend), "backend", "backends, as a list of `auto|plugin|yaegi`")
+	flags.Var(list[int]{&g.Threads, parseThreads}, "threads", "`list` of numbers of workers (default: every core)")
+	flags.Var(list[bool]{&g.Reduce, parseSwitch}, "reduce", "whether to reduce by semi-joins, as a list of `true|false`")
+	flags.Var(list[bool]{&g.Indexes, parseSwitch}, "indexes", "whether to keep indexes, as a list of `true|false`")
 }
 
 // A list is a flag for values with commas between them. As with any flag, the last one given wins.

@@ -22,6 +22,7 @@ var reportTemplate string
 type page struct {
 	Data, Machine, Baseline string
 	Queries, Repeats        int
+	Paper                   bool
 	Problems                []string
 	Summary, Cells          grid
 	Sections                []section
@@ -56,6 +57,7 @@ func (r *Results) WriteReport(w io.Writer, data string) error {
 		Baseline: spell(r.settings[0], func(option) bool { return true }),
 		Queries:  len(r.rows),
 		Repeats:  r.repeats,
+		Paper:    isPaper(r.settings),
 		Summary:  r.summary().grid(),
 		Cells:    r.cells(false).grid(),
 	}

@@ -73,6 +73,8 @@ func Paper(base engine.Settings) []engine.Settings {
 	)
 }
 
+func isPaper(settings []engine.Settings) bool { return slices.Equal(settings, Paper(settings[0])) }
+
 // An option is one field of a setting, under the name of its flag.
 type option struct {
 	name    string
@@ -106,7 +108,7 @@ func spell(s engine.Settings, keep func(option) bool) string {
 // in too many for that, so each is named by its departure from the paper's system.
 func labels(settings []engine.Settings) []string {
 	first := settings[0]
-	paper := slices.Equal(settings, Paper(first))
+	paper := isPaper(settings)
 	names := make([]string, len(settings))
 	for i, s := range settings {
 		among := settings

@@ -6,7 +6,7 @@ import (
 	"compress/gzip"
 	"context"
 	"errors"
-	"io"
+	"fmt"
 	"io/fs"
 	"net/http"
 	"net/http/httptest"
@@ -28,7 +28,7 @@ func archive(t *testing.T, files map[string]string) []byte {
 		if err := w.WriteHeader(&tar.Header{Name: name, Size: int64(len(text))}); err != nil {
 			t.Fatal(err)
 		}
-		io.WriteString(w, text)
+		fmt.Fprint(w, text)
 	}
 	if err := errors.Join(w.Close(), zipped.Close()); err != nil {
 		t.Fatal(err)
@@ -47,11 +47,11 @@ func mirror(t *testing.T, faults map[string]http.HandlerFunc) Options {
 		if fault := faults[r.URL.Path]; fault != nil {
 			fault(w, r)
 		} else if r.URL.Path == "/queries.tar.gz" {
-			w.Write(queries)
+			fmt.Fprintf(w, "%s", queries)
 		} else if name, ok := strings.CutPrefix(r.URL.Path, "/release/job_"); ok {
 			http.Redirect(w, r, "/objects/"+name, http.StatusFound)
 		} else {
-			io.WriteString(w, "PAR1"+strings.TrimPrefix(r.URL.Path, "/objects/")+"PAR1")
+			fmt.Fprint(w, "PAR1"+strings.TrimPrefix(r.URL.Path, "/objects/")+"PAR1")
 		}
 	}))
 	t.Cleanup(server.Close)
@@ -114,11 +114,11 @@ func TestQueriesOnly(t *testing.T) {
 }
 
 func send(text string) http.HandlerFunc {
-	return func(w http.ResponseWriter, _ *http.Request) { io.WriteString(w, text) }
+	return func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, text) }
 }
 
 func stall(w http.ResponseWriter, r *http.Request) {
-	io.WriteString(w, "PAR1")
+	fmt.Fprint(w, "PAR1")
 	w.(http.Flusher).Flush()
 	<-r.Context().Done()
 }
@@ -131,7 +131,7 @@ func TestFailedTableLeavesNoFile(t *testing.T) {
 		"sent nothing for":     stall,
 		"unexpected EOF": func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("Content-Length", "100")
-			io.WriteString(w, "PAR1 cut PAR1")
+			fmt.Fprint(w, "PAR1 cut PAR1")
 		},
 	} {
 		t.Run(want, func(t *testing.T) {

@@ -34,7 +34,7 @@ func (s *service) DoGetStatement(ctx context.Context, ticket flightsql.Statement
 	x := &execution{request: r, started: make(chan struct{}), chunks: make(chan flight.StreamChunk, 1)}
 	ended := make(chan error, 1)
 	s.producers.Go(func() {
-		err := toStatus(x.run(ctx))
+		err := toStatus(x.run(ctx), codes.Unknown)
 		s.finish(handle)
 		x.end(err)
 		ended <- err
@@ -100,7 +100,7 @@ func (x *execution) run(ctx context.Context) (err error) {
 	for _, args := range x.params.rows {
 		result, err := x.statement.Query(ctx, args...)
 		if err != nil {
-			return err
+			return refusal(err)
 		}
 		if err := x.forward(ctx, result); err != nil {
 			return err

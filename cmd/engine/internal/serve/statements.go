@@ -56,7 +56,7 @@ func newService(e *engine.Engine, opts Options) (*service, error) {
 
 func (s *service) parse(sql string) (request, error) {
 	statement, err := s.engine.Prepare(sql)
-	return request{statement: statement, sqlBytes: len(sql)}, toStatus(err)
+	return request{statement: statement, sqlBytes: len(sql)}, refusal(err)
 }
 
 func (s *service) GetFlightInfoStatement(_ context.Context, cmd flightsql.StatementQuery, desc *flight.FlightDescriptor) (*flight.FlightInfo, error) {
@@ -82,10 +82,10 @@ func (s *service) CreatePreparedStatement(_ context.Context, cmd flightsql.Actio
 		return result, err
 	}
 	if result.DatasetSchema, err = r.statement.Schema(); err != nil {
-		return result, toStatus(err)
+		return result, refusal(err)
 	}
 	if result.ParameterSchema, err = r.statement.ParamSchema(); err != nil {
-		return result, toStatus(err)
+		return result, refusal(err)
 	}
 	result.Handle = s.prepared.add(r)
 	return result, nil
@@ -139,7 +139,7 @@ func (s *service) DoPutPreparedStatementUpdate(context.Context, flightsql.Prepar
 func (r request) describe() (*flight.SchemaResult, error) {
 	schema, err := r.statement.Schema()
 	if err != nil {
-		return nil, toStatus(err)
+		return nil, refusal(err)
 	}
 	return &flight.SchemaResult{Schema: flight.SerializeSchema(schema, memory.DefaultAllocator)}, nil
 }
@@ -152,7 +152,7 @@ func (s *service) issue(r request, desc *flight.FlightDescriptor) (*flight.Fligh
 	if n := r.statement.NumParams(); n == 0 {
 		var err error
 		if schema, err = r.statement.Schema(); err != nil {
-			return nil, toStatus(err)
+			return nil, refusal(err)
 		}
 		r.params = parameters{rows: [][]any{nil}}
 	} else if len(r.params.rows) == 0 {
@@ -179,16 +179,18 @@ func flightInfo(desc *flight.FlightDescriptor, ticket []byte, schema *arrow.Sche
 	return info
 }
 
-// toStatus gives an error of the engine's its gRPC code.
-func toStatus(err error) error {
+// refusal gives its gRPC code to an error that came before a statement ran.
+func refusal(err error) error { return toStatus(err, codes.InvalidArgument) }
+
+func toStatus(err error, otherwise codes.Code) error {
 	if _, ok := status.FromError(err); ok {
 		return err
 	}
 	code := status.FromContextError(err).Code()
-	if _, ok := errors.AsType[*engine.SQLError](err); ok {
-		code = codes.InvalidArgument
-	} else if errors.Is(err, engine.ErrMemoryLimit) {
+	if errors.Is(err, engine.ErrMemoryLimit) {
 		code = codes.ResourceExhausted
+	} else if code == codes.Unknown {
+		code = otherwise
 	}
 	return status.Error(code, err.Error())
 }
