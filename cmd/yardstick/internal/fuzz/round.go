@@ -28,7 +28,7 @@ func (r *run) round(number, size, onPlugin int) error {
 	counts := Counts{Queries: size}
 	var answered []checked
 	for i := range size {
-		c, err := t.check(g.Query())
+		c, err := t.checkNext(g, 1)
 		if err != nil {
 			return fmt.Errorf("round %d: %w", number, err)
 		}
@@ -54,7 +54,7 @@ func (r *run) repeatOnPlugin(t *trial, answered []checked, flags []string, store
 	failure := t.prepare(answered, flags, store)
 	before := counts.Mismatched
 	for _, first := range answered {
-		c, err := t.check(first.query)
+		c, err := t.checkAnswered(first.query, first.want)
 		if err != nil {
 			return err
 		}
@@ -92,7 +92,7 @@ func (r *run) note(t *trial, c checked, counts *Counts) {
 	switch c.outcome {
 	case agreed:
 		counts.Agreed++
-		if c.rows > 0 {
+		if len(c.want.Rows) > 0 {
 			counts.NonEmpty++
 		}
 	case refused:

@@ -54,7 +54,7 @@ func (t *trial) load() (err error) {
 	var script strings.Builder
 	script.WriteString("SET TimeZone = 'UTC';\n")
 	for _, table := range t.tables {
-		fmt.Fprintf(&script, "CREATE TABLE %s AS %s;\n", table.Name, table.Select())
+		script.WriteString(table.Create() + ";\n")
 	}
 	_, err = t.db.Exec(script.String() + t.viewScript())
 	return err
@@ -120,7 +120,7 @@ type checked struct {
 	query    sqlgen.Query
 	place    string // where in the run it was drawn
 	outcome  outcome
-	rows     int
+	want     result.Result
 	mismatch *mismatch
 }
 
@@ -141,13 +141,17 @@ func (t *trial) oracle(query string) (want result.Result, refusal, fatal error) 
 	return want, refusal, fatal
 }
 
-func (t *trial) check(q sqlgen.Query) (checked, error) {
+// checkNext draws a query and checks it. An empty result proves little, so one is drawn again up to redraws times.
+func (t *trial) checkNext(g *sqlgen.Generator, redraws int) (checked, error) {
+	q := g.Query()
 	want, refusal, err := t.oracle(q.SQL())
-	if err != nil {
+	switch {
+	case err != nil:
 		return checked{}, err
-	}
-	if refusal != nil {
+	case refusal != nil:
 		return t.checkRefused(q, refusal), nil
+	case len(want.Rows) == 0 && redraws > 0:
+		return t.checkNext(g, redraws-1)
 	}
 	return t.checkAnswered(q, want)
 }
@@ -168,7 +172,7 @@ func (t *trial) checkRefused(q sqlgen.Query, refusal error) checked {
 }
 
 func (t *trial) checkAnswered(q sqlgen.Query, want result.Result) (checked, error) {
-	c, rules := checked{query: q, rows: len(want.Rows)}, result.Rules{Ordered: q.Ordered(), Exact: !q.Inexact}
+	c, rules := checked{query: q, want: want}, result.Rules{Ordered: q.Ordered(), Exact: !q.Inexact}
 	for _, which := range []string{"first run", "repeat"} {
 		got, _, err := t.engine.Ask(q.SQL() + ";")
 		if err != nil {

@@ -49,10 +49,23 @@ func (r Rules) Difference(got, want Result) error {
 	if len(got.Columns) != len(want.Columns) || len(got.Rows) != len(want.Rows) {
 		return fmt.Errorf("%d rows of %d columns, want %d of %d", len(got.Rows), len(got.Columns), len(want.Rows), len(want.Columns))
 	}
-	if !r.Ordered {
-		slices.SortFunc(got.Rows, r.compareRows)
-		slices.SortFunc(want.Rows, r.compareRows)
+	if r.Ordered {
+		return r.rowByRow(got, want)
 	}
+	// Any pairing of equal rows will do. Closeness is not transitive, so sorting by it can fail to find
+	// one; so can the exact order, when close floats come before the column that tells their rows apart.
+	var err error
+	for _, order := range []Rules{{Exact: true}, r} {
+		slices.SortFunc(got.Rows, order.compareRows)
+		slices.SortFunc(want.Rows, order.compareRows)
+		if err = r.rowByRow(got, want); err == nil {
+			break
+		}
+	}
+	return err
+}
+
+func (r Rules) rowByRow(got, want Result) error {
 	for i := range want.Rows {
 		if r.compareRows(got.Rows[i], want.Rows[i]) != 0 {
 			return fmt.Errorf("row %d is %.120s, want %.120s", i+1, fmt.Sprint(got.Rows[i]), fmt.Sprint(want.Rows[i]))

@@ -142,7 +142,7 @@ func (g *Generator) join(left, right source, kind string) source {
 	default:
 		conditions, joined.rows = append(conditions, g.link(left.values, right.values, "=")), max(left.rows, right.rows, joined.rows/5)
 	}
-	if g.chance(22) { // a second column, or an edge that closes a cycle
+	if g.chance(18) { // a second column, or an edge that closes a cycle
 		conditions = append(conditions, g.link(left.values, right.values, g.oneOf("=|=|=|<|<>|>=")))
 	}
 	if g.chance(12) {

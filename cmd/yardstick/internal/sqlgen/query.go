@@ -95,7 +95,9 @@ func (g *Generator) order(columns []Column, sortable scope) *node {
 		keys = append(keys, pick(g, []string{fmt.Sprint(i + 1), columns[i].Name})+direction())
 	}
 	if g.chance(60) {
-		limit = clause(g.oneOf(" LIMIT 1| LIMIT 3| LIMIT 5| LIMIT 10| LIMIT 1500| LIMIT 4 OFFSET 1| LIMIT 20 OFFSET 2| OFFSET 1| LIMIT 2| LIMIT 0"))
+		limit = clause(g.oneOf(" LIMIT 1| LIMIT 3| LIMIT 5| LIMIT 10| LIMIT 1500| LIMIT 4 OFFSET 1| LIMIT 20 OFFSET 2| OFFSET 1| LIMIT 2"))
+	} else if g.chance(3) {
+		limit = clause(" LIMIT 0")
 	}
 	n := clause(" ORDER BY {}"+strings.Join(keys, ", ")+"{}", first, limit)
 	return n.as(orderClass)
@@ -124,7 +126,7 @@ func (g *Generator) filtered(tables int, enclosing scope) (*node, scope, float64
 	if len(s.outer) > 0 {
 		filters = append(filters, g.link(s.outer, s.values, g.oneOf("=|=|=|=|=|<|>=|<>")))
 	}
-	for range pick(g, []int{0, 0, 0, 1, 1, 1, 2}) {
+	for range pick(g, []int{0, 0, 0, 0, 0, 1, 1, 1, 1, 2}) {
 		filters = append(filters, g.predicate(s, g.skewed(3)).node)
 	}
 	if g.budget > 0 && g.chance(25) {

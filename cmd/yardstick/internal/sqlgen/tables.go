@@ -41,6 +41,26 @@ func (t Table) Select() string {
 	return fmt.Sprintf("SELECT %s FROM (VALUES %s) v(%s)%s", strings.Join(casts, ", "), strings.Join(rows, ", "), strings.Join(names, ", "), filter)
 }
 
+// Create is the statement that makes the table in DuckDB, which binds a long VALUES far too slowly.
+func (t Table) Create() string {
+	if len(t.Rows) == 0 {
+		return "CREATE TABLE " + t.Name + " AS " + t.Select()
+	}
+	var casts []string
+	for i, c := range t.Columns {
+		casts = append(casts, fmt.Sprintf("nullif(cells[%d], 'NULL')::%s AS %s", i+1, c.Type, c.Name))
+	}
+	var text strings.Builder
+	for _, row := range t.Rows {
+		text.WriteByte('\n')
+		for _, cell := range row {
+			text.WriteString(strings.TrimSuffix(strings.TrimPrefix(cell, "'"), "'") + "\t")
+		}
+	}
+	return fmt.Sprintf("CREATE TABLE %s AS SELECT %s FROM (SELECT string_split(unnest(string_split('%s', chr(10))), chr(9)) AS cells)",
+		t.Name, strings.Join(casts, ", "), text.String()[1:])
+}
+
 // Create is the statement that defines the view.
 func (v View) Create() string { return "CREATE VIEW " + v.Name + " AS " + v.SQL }
 

@@ -1,0 +1,137 @@
+package main
+
+import (
+	"bytes"
+	"database/sql"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/trefoil-engine/trefoil/cmd/yardstick/internal/duck"
+)
+
+const checkout = "../.."
+
+var scratch string
+
+// TestMain lets the test binary stand in for yardstick, which runs itself as `duckdb`.
+func TestMain(m *testing.M) {
+	if os.Getenv("YARDSTICK_TEST_MAIN") != "" {
+		main()
+		return
+	}
+	var err error
+	if scratch, err = os.MkdirTemp("", "yardstick-test"); err != nil {
+		panic(err)
+	}
+	defer os.RemoveAll(scratch)
+	m.Run()
+}
+
+var buildEngine = sync.OnceValues(func() (string, error) {
+	if binary := os.Getenv("TREFOIL_ENGINE"); binary != "" {
+		return filepath.Abs(binary)
+	}
+	binary := filepath.Join(scratch, "engine")
+	if output, err := exec.Command("go", "build", "-C", checkout, "-o", binary, "./cmd/engine").CombinedOutput(); err != nil {
+		return "", fmt.Errorf("building the engine: %w\n%s", err, output)
+	}
+	return binary, nil
+})
+
+func engineBinary(t *testing.T) string {
+	t.Helper()
+	return must(buildEngine())(t)
+}
+
+// engine runs on yaegi, so that no test waits for a plugin that it does not care about.
+func engine(t *testing.T, args ...string) *exec.Cmd {
+	t.Helper()
+	return exec.Command(engineBinary(t), append(args, "--backend", "yaegi", "--cache-dir", filepath.Join(scratch, "cache"))...)
+}
+
+func yardstick(args ...string) (stdout, stderr string, err error) {
+	cmd := exec.Command(os.Args[0], args...)
+	cmd.Env = append(os.Environ(), "YARDSTICK_TEST_MAIN=1", "YARDSTICK_WORKLOADS=")
+	var out, log bytes.Buffer
+	cmd.Stdout, cmd.Stderr = &out, &log
+	err = cmd.Run()
+	return out.String(), log.String(), err
+}
+
+func must[T any](value T, err error) func(*testing.T) T {
+	return func(t *testing.T) T {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return value
+	}
+}
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func openDuckDB(t *testing.T) *sql.DB {
+	db := must(duck.Open(1))(t)
+	t.Cleanup(func() { _ = db.Close() })
+	must(db.Exec("SET TimeZone = 'UTC'"))(t)
+	return db
+}
+
+func TestBarsMakesDataAndPrintsATable(t *testing.T) {
+	data := t.TempDir()
+	plot := filepath.Join(data, "times.svg")
+	args := []string{"bars", "--engine", engineBinary(t), "--data", data, "--rows", "graph", "--scale", "0.01", "--only", "triangle|clover", "--repeat", "1"}
+	flags := []string{"--", "--backend", "yaegi", "--cache-dir", t.TempDir()}
+	table, log, err := yardstick(append(append(args, "--plot", plot), flags...)...)
+	if err != nil || !strings.Contains(table, "| graph |  | 2 of 2 |") || !strings.Contains(log, "making") {
+		t.Fatalf("%v\n%s%s", err, table, log)
+	}
+	if svg := must(os.ReadFile(plot))(t); !bytes.Contains(svg, []byte("<svg")) || !bytes.Contains(svg, []byte("graph")) {
+		t.Errorf("the plot is %.200q", svg)
+	}
+
+	// An engine that is shown other rows gives wrong answers.
+	other := t.TempDir()
+	if _, log, err := yardstick("data", "graph", "--scale", "0.01", "--seed", "2", "--out", other); err != nil {
+		t.Fatal(err, log)
+	}
+	table, log, err = yardstick(append(append(args, flags...), "--data", other)...)
+	if exit := new(exec.ExitError); !errors.As(err, &exit) || !strings.Contains(table, "| 1 of 2 |") || strings.Contains(log, "making") {
+		t.Errorf("%v\n%s%s", err, table, log)
+	}
+}
+
+func TestBadUsageIsExplained(t *testing.T) {
+	dir := t.TempDir()
+	for command, want := range map[string]string{
+		"data job --out " + dir:                       "engine fetch job --queries-only",
+		"data lsqb --out " + dir:                      "--workloads",
+		"data jab --out " + dir:                       `unknown workload "jab"`,
+		"bars --engine x --rows jab --data " + dir:    `unknown row "jab"`,
+		"compare --engine x --mode hot --data " + dir: "a known --mode",
+		"fuzz --queries 1 --engine " + dir + "/none":  "no such file",
+		"fuzz": "need --engine",
+	} {
+		if _, log, err := yardstick(strings.Fields(command)...); err == nil || !strings.Contains(log, want) {
+			t.Errorf("%s: %v\n%s", command, err, log)
+		}
+	}
+}
+
+func TestFuzzAgreesOnBothBackends(t *testing.T) {
+	records, log, err := yardstick("fuzz", "--engine", engineBinary(t), "--queries", "100", "--plugin", "5")
+	if err != nil || !strings.Contains(log, " 5 also on the plugin") {
+		t.Errorf("%v\n%s%s", err, log, records)
+	}
+}
