@@ -8,7 +8,7 @@
 //		x0 := key0[row0]
 //		if uint(x0) < uint(len(offsets0)-1) && offsets0[x0] < offsets0[x0+1] { // probe @dense
 //			...
-//			for _, row1 := range rows0[offsets0[x0]:offsets0[x0+1]] { // each row of a leaf
+//			for i1 := offsets0[x0]; i1 < end0; i1++ { // each row of a leaf, @range
 //				out0[filled] = int64(x0)
 //
 // The source imports nothing. All that it reads, writes and calls comes in a slice of built-in

@@ -46,11 +46,11 @@ const (
 	// A node under level Index of Trie is a slot. Under a Dense root, the slot is the key.
 
 	LevelKeys    // []int32: the key of each slot; for a Dense root, the keys that it has
-	LevelOffsets // []int32: where each slot's children start, among the next level's slots or in LeafRows
+	LevelOffsets // []int32: where each slot's children start, among the next level's slots or the sorted rows
 	LevelTable   // []int32: a Flat root, as pairs of key and slot; the slot is -1 where it is empty
 	LevelFind    // func(parent, key int32) int32: the slot, or -1
 	LevelSpan    // func(parent int32) [2]int32: the first slot under a Hash parent, and the end
-	LeafRows     // []int32: all rows, for Range; for Single, each key's row plus one
+	LeafRows     // []int32: each key's row plus one, for Single
 	LeafBits     // []uint64, for Set
 	LeafCounts   // []int32, for Count under Hash
 	LeafVectors  // [][]int32: for Vec, by slot; for SmallVec, those that outgrew their place

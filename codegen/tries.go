@@ -79,12 +79,16 @@ func (f *function) rows(leaf, row *ir.Var, rest func()) {
 		if t.Levels[leaf.Depth-1].Rep == ir.Dense {
 			slot = fmt.Sprintf("%s[%s]", f.level(LevelOffsets, t, 0), slot)
 		}
-		f.bind(row, "row", fmt.Sprintf("%s[%s]", f.level(LeafRows, t, 0), slot))
+		f.bind(row, "row", slot)
 		rest()
 		return
 	case t.Leaf == ir.Range:
 		lo, hi := f.children(leaf)
-		rows = fmt.Sprintf("%s[%s:%s]", f.level(LeafRows, t, 0), lo, hi)
+		f.count(lo, f.define("end", hi), "each row of a leaf, @range", func(i string) {
+			f.values[row] = value{text: i}
+			rest()
+		})
+		return
 	case t.Leaf == ir.Hash:
 		rows = fmt.Sprintf("%s(%s)", f.input(Input{Role: LeafList, Trie: t}, "func(int32) []int32"), slot)
 	case t.Leaf == ir.Vec:

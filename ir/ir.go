@@ -89,7 +89,7 @@ const (
 
 	Vec      // a growing slice of rows
 	SmallVec // up to SmallVecRows rows in place, and a slice beyond
-	Range    // a range in one list of all rows
+	Range    // a range of rows: the host sorts the relation by the trie's keys
 	Count    // only the number of rows
 	Single   // the one row, in place of a Dense root's offsets
 	Set      // nothing: a Dense root as a bitmap

@@ -75,7 +75,9 @@ func (a *archive) thing(k key, t *thing) {
 		if slice(a, &t.keys); k.codings[0].Column.Type.Kind() == types.KindInt {
 			a.column(&d.Values, types.Of(types.Int64))
 		}
-	case keysSort:
+	case sortedColumnSort:
+		a.column(&t.column, k.codings[MaxKeptLevels].Column.Type)
+	case keysSort, sortedKeysSort:
 		slice(a, &t.keys)
 	case setSort:
 		words := pointee(a, &t.set.Keys).Words
@@ -116,6 +118,10 @@ func (a *archive) trie(t *trie.Trie) {
 		slice(a, &level.Keys)
 		slice(a, &level.Offsets)
 		slice(a, &level.Table)
+	}
+	inOrder := []bool{t.InOrder}
+	if slice(a, &inOrder); a.reading() {
+		t.InOrder = inOrder[0]
 	}
 	slice(a, &t.Rows)
 	slice(a, &t.Bits)

@@ -121,6 +121,34 @@ func (s *Session) Trie(codings []Coding, root, leaf ir.Rep) *trie.Trie {
 	}).trie
 }
 
+func sortedKey(sort sort, codings []Coding, root ir.Rep, c Coding) key {
+	k := trieKey(codings, root, ir.Range)
+	k.sort, k.codings[MaxKeptLevels] = sort, c
+	return k
+}
+
+// SortedColumn returns a column in the order of a trie's leaves, or nil if it is not to be kept so.
+func (s *Session) SortedColumn(codings []Coding, root ir.Rep, c *Column) *column.Column {
+	k := sortedKey(sortedColumnSort, codings, root, Coding{Column: c})
+	if !s.wants(k, 1, c.Rows*8) {
+		return nil
+	}
+	return s.keep(k, clock.Index, func(into *kernel.Scope) thing {
+		return thing{column: column.Gather(into, s.Load(c), s.Trie(codings, root, ir.Range).Rows)}
+	}).column
+}
+
+// SortedKeys is SortedColumn for a column's keys.
+func (s *Session) SortedKeys(codings []Coding, root ir.Rep, c Coding) []int32 {
+	k := sortedKey(sortedKeysSort, codings, root, c)
+	if !s.wants(k, 1, c.Column.Rows*4) {
+		return nil
+	}
+	return s.keep(k, clock.Index, func(into *kernel.Scope) thing {
+		return thing{keys: s.Trie(codings, root, ir.Range).Sort(into, s.Keys(c))}
+	}).keys
+}
+
 // WantsIndex reports whether to find rows by Index where a scan would do, and whether it is built.
 func (s *Session) WantsIndex(c Coding) (wanted, built bool) {
 	const repaidAfter = 12

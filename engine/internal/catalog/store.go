@@ -50,6 +50,8 @@ const (
 	keysSort
 	setSort
 	trieSort
+	sortedColumnSort
+	sortedKeysSort
 )
 
 // MaxKeptLevels is the depth of the deepest trie that is kept.
@@ -58,13 +60,13 @@ const MaxKeptLevels = 3
 // key says what an entry was made from, and how.
 type key struct {
 	sort    sort
-	codings [MaxKeptLevels]Coding
+	codings [MaxKeptLevels + 1]Coding // the last is a column that a trie sorts
 	root    ir.Rep
 	leaf    ir.Rep
 }
 
 func keyOf(sort sort, coding Coding) key {
-	return key{sort: sort, codings: [MaxKeptLevels]Coding{coding}}
+	return key{sort: sort, codings: [MaxKeptLevels + 1]Coding{coding}}
 }
 
 func (k key) isIndex() bool { return k.sort >= domainSort }

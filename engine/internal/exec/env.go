@@ -80,13 +80,10 @@ func (x *execution) input(w *worker, in codegen.Input, out sink) any {
 }
 
 func (x *execution) columnInput(in codegen.Input) any {
-	switch {
-	case in.Role == codegen.DomainSize:
+	if in.Role == codegen.DomainSize {
 		return x.data.DomainSize(in.Column.ID)
-	case in.Column.Type.Kind == ir.Key:
-		return x.keys(in.Column)
 	}
-	switch c := x.column(in.Column); {
+	switch c := x.columnToRead(in.Column); {
 	case in.Role == codegen.Validity:
 		return c.Valid
 	case in.Role == codegen.Codes:

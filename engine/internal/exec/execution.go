@@ -3,10 +3,8 @@ package exec
 import (
 	"slices"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
-	"github.com/trefoil-engine/trefoil/engine/internal/plan"
 	"github.com/trefoil-engine/trefoil/engine/internal/reduce"
 	"github.com/trefoil-engine/trefoil/engine/internal/trie"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
@@ -23,11 +21,13 @@ type execution struct {
 	report  *BlockReport
 	results map[*ir.Relation]*column.Table
 	tries   map[*ir.Trie]*trie.Trie
+	sorted  map[*ir.Relation]*sortedRelation
 }
 
 // start runs the pipelines that the last one depends on.
 func (r *Run) start(data *reduce.Join, code *jit.Code, report *BlockReport) *execution {
-	x := &execution{r, report.program, data, code, report, map[*ir.Relation]*column.Table{}, map[*ir.Trie]*trie.Trie{}}
+	x := &execution{run: r, program: report.program, data: data, loaded: code, report: report,
+		results: map[*ir.Relation]*column.Table{}, tries: map[*ir.Trie]*trie.Trie{}, sorted: map[*ir.Relation]*sortedRelation{}}
 	for i, p := range x.lowered.Pipelines[:x.last()] {
 		var ts []types.Type
 		for _, c := range p.Result.Columns {
@@ -72,45 +72,4 @@ func (x *execution) keys(c *ir.Column) []int32 {
 		return x.column(c).I32
 	}
 	return x.data.Keys(c.Relation.ID, c.ID)
-}
-
-// buildTries finds or builds the tries of a pipeline.
-func (x *execution) buildTries(p *ir.Pipeline, report *pipelineReport) {
-	timer, scope := x.run.Session.Clock, x.scope()
-	defer timer.Enter(timer.Enter(clock.Build))
-	var missing []*ir.Trie
-	var specs []trie.Spec
-	for _, t := range p.Tries() {
-		x.tries[t] = x.keptTrie(t)
-		report.tries = append(report.tries, trieReport{t, x.rows(t.Relation).N, x.tries[t] != nil})
-		if x.tries[t] != nil {
-			continue
-		}
-		spec := trie.Spec{Rows: x.rows(t.Relation), Root: t.Levels[0].Rep, Leaf: t.Leaf}
-		for _, level := range t.Levels {
-			spec.Keys, spec.Domains = append(spec.Keys, x.keys(level.Column)), append(spec.Domains, x.data.DomainSize(level.Column.ID))
-		}
-		missing, specs = append(missing, t), append(specs, spec)
-	}
-	built := make([]*trie.Trie, len(specs))
-	scope.Parallel(len(specs), func(_, i int) { built[i] = trie.Build(scope, scope, specs[i]) })
-	for i, t := range missing {
-		x.tries[t] = built[i]
-	}
-}
-
-// keptTrie returns a trie from the store, or nil if it is not one to keep.
-func (x *execution) keptTrie(t *ir.Trie) *trie.Trie {
-	if x.results[t.Relation] != nil || x.options.Tries != plan.ByCost {
-		return nil
-	}
-	var variables []int
-	for _, level := range t.Levels {
-		variables = append(variables, level.Column.ID)
-	}
-	session, codings := x.run.Session, x.data.Codings(t.Relation.ID, variables)
-	if codings == nil || !session.WantsTrie(codings, t.Levels[0].Rep, t.Leaf) {
-		return nil
-	}
-	return session.Trie(codings, t.Levels[0].Rep, t.Leaf)
 }

@@ -43,9 +43,9 @@ func (x *execution) runPipeline(index int, out sink) {
 	p, scope, timer := x.lowered.Pipelines[index], x.scope(), x.run.Session.Clock
 	report := &pipelineReport{pipeline: p}
 	x.report.pipelines = append(x.report.pipelines, report)
+	defer timer.Enter(timer.Enter(clock.Build))
 	x.buildTries(p, report)
 
-	defer timer.Enter(timer.Enter(clock.Join))
 	ctx, stop := context.WithCancelCause(scope.Context())
 	defer stop(nil)
 	source := &morsels{total: x.driverSize(p)}
@@ -57,6 +57,7 @@ func (x *execution) runPipeline(index int, out sink) {
 		workers[i] = x.newWorker(ctx, index, out)
 	}
 	source.workers = len(workers)
+	timer.Enter(clock.Join)
 	started := time.Now()
 	defer func() { x.report.notePipeline(report, workers, time.Since(started)) }()
 	scope.Parallel(len(workers), func(_, i int) {

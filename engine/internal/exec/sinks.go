@@ -28,7 +28,7 @@ func (r *Run) collect(b *logical.Block, limit int64) *column.Table {
 	x, scope := r.join(b), r.Session.Scope
 	switch {
 	case x != nil && b.Grouped:
-		return x.aggregate(x.last(), groupsOf(b, x))
+		return x.aggregateBlock(b)
 	case x != nil:
 		return x.materialise(x.last(), typesOf(b.Columns), limit, keepsOrder(b))
 	case b.Grouped:
@@ -135,6 +135,20 @@ func (x *execution) aggregate(index int, spec group.Spec) *column.Table {
 	}
 	defer x.run.Session.Clock.Enter(x.run.Session.Clock.Enter(clock.Join))
 	return group.Merge(x.scope(), tables)
+}
+
+func (x *execution) aggregateBlock(b *logical.Block) *column.Table {
+	spec, keys := groupsOf(b, x), len(b.Select)
+	measures := make([]group.Measure, len(x.lowered.Pipelines[x.last()].Measures))
+	for aggregate, m := range x.lowered.Measures {
+		measures[m] = spec.Measures[aggregate]
+	}
+	grouped := x.aggregate(x.last(), group.Spec{Keys: spec.Keys, Measures: measures})
+	result := &column.Table{Rows: grouped.Rows, Columns: grouped.Columns[:keys:keys]}
+	for _, m := range x.lowered.Measures {
+		result.Columns = append(result.Columns, grouped.Columns[keys+m])
+	}
+	return result
 }
 
 // groupsOf returns the grouping of a block, with the ranges of its keys if it is being executed.

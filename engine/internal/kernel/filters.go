@@ -1,6 +1,10 @@
 package kernel
 
-import "slices"
+import (
+	"math"
+	"slices"
+	"sync"
+)
 
 // The loops here store each row and then advance or not, so they have no branch to mispredict.
 
@@ -11,44 +15,26 @@ func bit(b bool) int {
 	return 0
 }
 
+// byValue makes a filter of a function that keeps rows given their values side by side.
+func byValue(values []int32, keep func(values, rows []int32) int) Filter {
+	return Filter{
+		Keep: func(rows []int32) int {
+			buffer := batches.Get().(*[batchRows]int32)
+			defer batches.Put(buffer)
+			return keep(Listed(rows).Gather(values, 0, len(rows), buffer[:]), rows)
+		},
+		Scan: func(first int, out []int32) int {
+			countFrom(int32(first), out)
+			return keep(values[first:first+len(out)], out)
+		},
+	}
+}
+
+var batches = sync.Pool{New: func() any { return new([batchRows]int32) }}
+
 // InSet keeps the rows whose key is in the set.
 func InSet(keys []int32, set *KeySet) Filter {
-	words := set.Words
-	if len(words) == 0 {
-		return None()
-	}
-	return Filter{
-		Keep: func(rows []int32) int { return keepInSet(keys, words, rows) },
-		Scan: func(first int, out []int32) int { return scanInSet(keys[first:first+len(out)], words, first, out) },
-	}
-}
-
-// has returns 1 if the bit of key is set, else 0.
-func has(words []uint64, key int32) int {
-	word := uint64(0)
-	if i := uint(uint32(key) >> 6); i < uint(len(words)) {
-		word = words[i]
-	}
-	return int(word >> (key & 63) & 1)
-}
-
-func keepInSet(keys []int32, words []uint64, rows []int32) int {
-	var buffer [batchRows]int32
-	n := 0
-	for i, key := range Listed(rows).Gather(keys, 0, len(rows), buffer[:]) {
-		rows[n] = rows[i]
-		n += has(words, key)
-	}
-	return n
-}
-
-func scanInSet(keys []int32, words []uint64, first int, out []int32) int {
-	n := 0
-	for i, key := range keys {
-		out[n] = int32(first + i)
-		n += has(words, key)
-	}
-	return n
+	return byValue(keys, func(keys, rows []int32) int { return keepInSet(set.Words, keys, rows) })
 }
 
 // None keeps no row.
@@ -57,30 +43,39 @@ func None() Filter {
 }
 
 // Between keeps the rows whose value is from lo to hi, or if outside is set the others. lo <= hi.
-func Between[T int32 | int64](values []T, lo, hi int64, outside bool) Filter {
+func Between(values []int32, lo, hi int64, outside bool) Filter {
+	if hi < math.MinInt32 || lo > math.MaxInt32 { // none is inside, so all are inside the other
+		lo, hi, outside = math.MinInt32, math.MaxInt32, !outside
+	}
+	lo, hi = max(lo, math.MinInt32), min(hi, math.MaxInt32)
+	return byValue(values, func(values, rows []int32) int { return keepBetween(int32(lo), uint32(hi-lo), outside, values, rows) })
+}
+
+// Between64 is Between for wider values.
+func Between64(values []int64, lo, hi int64, outside bool) Filter {
 	width, flip := uint64(hi-lo), bit(outside)
 	return Filter{
-		Keep: func(rows []int32) int { return keepBetween(values, lo, width, flip, rows) },
+		Keep: func(rows []int32) int { return keepBetween64(values, lo, width, flip, rows) },
 		Scan: func(first int, out []int32) int {
-			return scanBetween(values[first:first+len(out)], lo, width, flip, first, out)
+			return scanBetween64(values[first:first+len(out)], lo, width, flip, first, out)
 		},
 	}
 }
 
-func keepBetween[T int32 | int64](values []T, lo int64, width uint64, flip int, rows []int32) int {
+func keepBetween64(values []int64, lo int64, width uint64, flip int, rows []int32) int {
 	n := 0
 	for _, row := range rows {
 		rows[n] = row
-		n += bit(uint64(int64(values[row])-lo) <= width) ^ flip
+		n += bit(uint64(values[row]-lo) <= width) ^ flip
 	}
 	return n
 }
 
-func scanBetween[T int32 | int64](values []T, lo int64, width uint64, flip, first int, out []int32) int {
+func scanBetween64(values []int64, lo int64, width uint64, flip, first int, out []int32) int {
 	n := 0
 	for i, v := range values {
 		out[n] = int32(first + i)
-		n += bit(uint64(int64(v)-lo) <= width) ^ flip
+		n += bit(uint64(v-lo) <= width) ^ flip
 	}
 	return n
 }

@@ -66,14 +66,14 @@ func TestFilters(t *testing.T) {
 			"between":    {Between(keys, -5, 300, false), func(i int32) bool { return -5 <= keys[i] && keys[i] <= 300 }},
 			"above":      {Between(keys, math.MinInt64, 80, true), func(i int32) bool { return keys[i] > 80 }},
 			"beyond":     {Between(keys, 1<<40, math.MaxInt64, false), func(int32) bool { return false }},
-			"below":      {Between(wide, 300, math.MaxInt64, true), func(i int32) bool { return wide[i] < 300 }},
+			"below":      {Between64(wide, 300, math.MaxInt64, true), func(i int32) bool { return wide[i] < 300 }},
 			"compared":   {Compared(keys, wide, Orders{true, true, false}), func(i int32) bool { return int64(keys[i]) <= wide[i] }},
 			"null":       {WithBit(valid, false), func(i int32) bool { return isNull(valid, i) }},
 			"contains":   {contains, func(i int32) bool { return strings.Contains(texts[i], needle) }},
 			"starts":     {starts, func(i int32) bool { return len(texts[i]) <= 9 && strings.HasPrefix(texts[i], "ab") }},
 			"by entry":   {ByEntry(s, codes, n, 1, contains), func(i int32) bool { return strings.Contains(texts[codes[i]], needle) }},
 			"in advance": {ByEntry(s, codes, n, 4*n, contains), func(i int32) bool { return strings.Contains(texts[codes[i]], needle) }},
-			"any of all": {Any(All(InSet(keys, set), WithBit(valid, true)), Between(wide, 0, 99, false), None()), func(i int32) bool {
+			"any of all": {Any(All(InSet(keys, set), WithBit(valid, true)), Between64(wide, 0, 99, false), None()), func(i int32) bool {
 				return set.Has(keys[i]) && !isNull(valid, i) || 0 <= wide[i] && wide[i] <= 99
 			}},
 		}

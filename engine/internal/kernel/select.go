@@ -204,9 +204,7 @@ func (v *sieve) addRange(lo, hi int) {
 			v.drain(v.filters[1:])
 			continue
 		}
-		for i := range batch {
-			batch[i] = int32(lo + i)
-		}
+		countFrom(int32(lo), batch)
 		v.waiting = len(batch)
 		v.drain(v.filters)
 	}

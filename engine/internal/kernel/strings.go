@@ -1,10 +1,5 @@
 package kernel
 
-import (
-	"sort"
-	"strings"
-)
-
 // Strings is a list of entries: entry e is Text[Starts[e]:Starts[e+1]].
 type Strings struct {
 	Starts []int64
@@ -19,21 +14,21 @@ type StringTest struct {
 	Length  [2]int // their least and greatest length
 }
 
-// Matching keeps the entries that a test accepts. Length and first byte are checked first, without
-// a call, and a scan searches the text for the needle straight across the entries.
+// Matching keeps the entries that a test accepts. Their lengths, first bytes and a sign of the needle
+// are checked first, a batch at a time, so that few come as far as a call.
 func (list Strings) Matching(test StringTest) Filter {
-	keep := func(entries []int32) int {
+	return Filter{Keep: func(entries []int32) int {
+		entries = entries[:list.plausible(test, entries)]
+		if len(test.Needle) > 1 && test.Prefix == "" {
+			entries = entries[:keepWithEnds(list, test.Needle, entries)]
+		}
 		n := 0
-		for _, e := range entries[:list.plausible(test, entries)] {
+		for _, e := range entries {
 			entries[n] = e
 			n += bit(test.Accepts(list.Text[list.Starts[e]:list.Starts[e+1]]))
 		}
 		return n
-	}
-	if len(test.Needle) < 2 || test.Prefix != "" {
-		return Filter{Keep: keep}
-	}
-	return Filter{Keep: keep, Scan: func(first int, out []int32) int { return keep(out[:list.containing(test.Needle, first, out)]) }}
+	}}
 }
 
 func (list Strings) plausible(test StringTest, entries []int32) int {
@@ -53,29 +48,6 @@ func (list Strings) plausible(test StringTest, entries []int32) int {
 	}
 	return n
 }
-
-// containing writes to out the entries, of len(out) from first on, in which needle starts.
-func (list Strings) containing(needle string, first int, out []int32) int {
-	starts := list.Starts[first : first+len(out)+1]
-	n := 0
-	for next := 0; next < len(out); next++ {
-		at := index(list.Text[starts[next]:starts[len(out)]], needle)
-		if at < 0 {
-			break
-		}
-		found := starts[next] + int64(at)
-		for near := next + 8; starts[next+1] <= found; next++ {
-			if next == near {
-				next += sort.Search(len(out)-next, func(i int) bool { return starts[next+i+1] > found })
-				break
-			}
-		}
-		out[n], n = int32(first+next), n+1
-	}
-	return n
-}
-
-func index(text, needle string) int { return strings.Index(text, needle) }
 
 // ByEntry turns a filter of a dictionary's entries into one of the rows that refer to them by codes.
 // If it will see many more rows than there are entries, it tests each entry in advance.

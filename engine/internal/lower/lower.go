@@ -25,6 +25,8 @@ type Program struct {
 	Estimates map[*ir.Pipeline]float64 // of the rows of its join
 	// Ranges says, for each field of the result, where its range of values can be found.
 	Ranges []Range
+	// Measures says which measure gives each aggregate. All counts of whole rows share one.
+	Measures []int
 }
 
 // Range is the domain of a variable, or else the statistics of a column, or else nothing.

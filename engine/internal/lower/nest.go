@@ -63,7 +63,12 @@ func (n *nest) final() {
 		n.out.Fields, n.Ranges = append(n.out.Fields, n.expr(e)), append(n.Ranges, n.rangeOf(e))
 	}
 	for _, aggregate := range block.Aggregates {
-		n.out.Measures = append(n.out.Measures, n.measure(aggregate))
+		m := n.measure(aggregate)
+		same := slices.IndexFunc(n.out.Measures, func(other ir.Measure) bool { return m.Arg.Op == ir.One && other.Arg.Op == ir.One })
+		if same < 0 {
+			same, n.out.Measures = len(n.out.Measures), append(n.out.Measures, m)
+		}
+		n.Measures = append(n.Measures, same)
 	}
 }
 
@@ -171,15 +176,18 @@ func (n *nest) placeReady() {
 	}
 }
 
-// ready reports whether all that an expression reads, apart from one atom, is in scope.
+// ready reports whether all that an expression reads, apart from one atom, is in scope. One that
+// can fail also waits for its atoms' rows, and so for the predicates on them that come before it.
 func (n *nest) ready(e *logical.Expr, except int) bool {
-	ready := true
+	ready, visited, fallible := true, true, false
 	e.Walk(func(e *logical.Expr) {
 		if (e.Op == logical.OpColumn || e.Op == logical.OpMatched) && e.Atom != except {
 			ready = ready && n.reference(e) != nil
+			visited = visited && (e.Op == logical.OpMatched || n.reads[hypergraph.Read{Atom: e.Atom, Column: e.Column}] != nil)
 		}
+		fallible = fallible || e.Op == logical.OpCall && e.Func.Fallible || e.Op == logical.OpAdd || e.Op == logical.OpSub || e.Op == logical.OpMul
 	})
-	return ready
+	return ready && (visited || !fallible)
 }
 
 // lookUp adds a dependent atom: a nest of its own that finds its matches, within one step.

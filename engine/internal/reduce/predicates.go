@@ -197,7 +197,7 @@ func between(data *column.Column, lo, hi int64, outside bool) kernel.Filter {
 	if data.Narrow {
 		return kernel.Between(data.I32, lo, hi, outside)
 	}
-	return kernel.Between(data.I64, lo, hi, outside)
+	return kernel.Between64(data.I64, lo, hi, outside)
 }
 
 func compareColumns(a, b *column.Column, keep kernel.Orders) kernel.Filter {

@@ -46,6 +46,9 @@ func (j *Join) Rows(atom int) kernel.Rows { return j.atoms[atom].rows }
 // Column returns a column that is right for an atom's rows.
 func (j *Join) Column(atom, column int) *column.Column { return j.load(j.atoms[atom], column).Column }
 
+// Source returns a column of an atom's table.
+func (j *Join) Source(atom, column int) *catalog.Column { return j.atoms[atom].table.Columns[column] }
+
 // Bounds returns the range of an integer column of an atom, if that is cheap to know.
 func (j *Join) Bounds(atom, column int) (lo, hi int64, known bool) {
 	a := j.atoms[atom]

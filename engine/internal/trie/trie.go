@@ -22,10 +22,11 @@ type Spec struct {
 
 // Trie is a built trie. Package codegen describes the layout of each representation.
 type Trie struct {
-	Levels []Level
-	Rows   []int32
-	Bits   []uint64
-	Hashed *Hashed
+	Levels  []Level
+	Rows    []int32 // the rows in the order of the leaves; for Single, each key's row plus one
+	InOrder bool    // the relation was in that order already
+	Bits    []uint64
+	Hashed  *Hashed
 }
 
 // Level is one depth of a trie.
@@ -120,6 +121,15 @@ func (t *Trie) buildFlat(s, into *kernel.Scope, spec Spec) {
 		t.Levels[next].split(s, into, groups, t.Rows, spec.Keys[next])
 		groups = t.Levels[next].Offsets
 	}
+	t.InOrder = true
+	for i := 0; i < len(t.Rows) && t.InOrder; i++ {
+		t.InOrder = t.Rows[i] == int32(i)
+	}
+}
+
+// Sort returns a column of keys in the order of the leaves.
+func (t *Trie) Sort(s *kernel.Scope, keys []int32) []int32 {
+	return gather(s, keys, kernel.Listed(t.Rows))
 }
 
 // gather returns the keys of the rows.
