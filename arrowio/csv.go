@@ -29,7 +29,7 @@ const (
 	EmptyRowsSkip             // a gap, as spreadsheets write it
 )
 
-// NoQuote, as CSVOptions.Quote, makes quotation marks ordinary characters.
+// NoQuote is the value of CSVOptions.Quote that makes quotation marks ordinary characters.
 const NoQuote rune = csv.NoQuote
 
 // CSVOptions overrides what is detected in CSV and TSV files. The zero value of each field detects it.

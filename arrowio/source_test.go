@@ -78,7 +78,7 @@ func TestVersionAndChanged(t *testing.T) {
 	typed := func() Options {
 		return Options{CSV: CSVOptions{Types: map[string]arrow.DataType{"a": &arrow.Decimal128Type{Precision: 5}}}}
 	}
-	if open(typed()).Version() != open(typed()).Version() || open(typed()).Version() == open(Options{}).Version() {
+	if version := open(typed()).Version(); version != open(typed()).Version() || version == open(Options{}).Version() {
 		t.Error("the version does not follow the options")
 	}
 	for _, name := range []string{"/2.csv", "/1.csv"} {

@@ -18,7 +18,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 )
 
-// NoQuote, as Options.Quote, makes quotation marks ordinary characters.
+// NoQuote is the value of Options.Quote that makes quotation marks ordinary characters.
 const NoQuote = -1
 
 // takeAsData ends the message for a row that may not be data. A header that is declared turns those checks off.

@@ -79,7 +79,8 @@ func toDecimal(precision int32, stored int, integer bool) converter {
 			width = len(src)
 		}
 		for i := range out {
-			v, fits := decimal128.Num{}, true
+			var v decimal128.Num
+			fits := true
 			if value := src[i*width:][:width]; integer {
 				v = decimal128.FromI64(littleEndian(value))
 			} else {

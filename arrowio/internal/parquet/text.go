@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"math/bits"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/apache/arrow/go/v17/arrow"
@@ -53,44 +54,50 @@ func (r *read) text(ctx context.Context, t arrow.DataType) (arrow.Array, error) 
 	return s.encoded(ctx, t, used)
 }
 
-// plan sorts the pages, and works out room from their headers. With true NULL counts, room is over by no more than the levels.
+// plan sorts the pages, and works out room from their headers.
 func (s *textRead) plan() {
-	predictable := true
 	for _, part := range s.parts {
-		first, spelled := len(s.sources), extent{}
+		first := len(s.sources)
 		if part.dictionary != nil {
 			s.sources = append(s.sources, part.dictionary)
 		}
-		nulls := int(min(max(part.nulls, 0), int64(part.rows)))
 		for _, p := range part.pages {
 			if p.indexed() {
 				s.indexed = append(s.indexed, p)
-				nulls = max(nulls-p.count, 0)
-				continue
-			}
-			s.sources = append(s.sources, p)
-			predictable = predictable && p.encoding != encodingDeltaBytes
-		}
-		prefixes := -nulls
-		for _, p := range s.sources[first:] {
-			spelled.entries += p.count
-			spelled.bytes += p.size
-			if part.physical == typeBytes && p.encoding != encodingDeltaLength {
-				prefixes += p.count
+			} else {
+				s.sources = append(s.sources, p)
 			}
 		}
-		if part.uuid {
-			spelled.bytes = spelled.bytes / 16 * uuidLength
+		room := part.room(s.sources[first:])
+		s.room = extent{s.room.entries + room.entries, s.room.bytes + room.bytes}
+	}
+	if slices.ContainsFunc(s.sources, func(p *page) bool { return p.encoding == encodingDeltaBytes }) {
+		s.room = extent{} // shared prefixes have no bound, so the first pass is spent on measuring
+	}
+}
+
+// room bounds the strings in a part's sources, as long as its count of NULLs is true. It is over by little more than the levels.
+func (p *part) room(sources []*page) (e extent) {
+	var rows, lengths int // lengths counts the slots that, unless NULL, have four bytes that are not text
+	for _, source := range sources {
+		e.entries, e.bytes = e.entries+source.count, e.bytes+source.size
+		if source.kind != pageDictionary {
+			rows += source.count
 		}
-		s.room.entries += spelled.entries - nulls
-		s.room.bytes += spelled.bytes
-		if part.countsNulls || !part.optional {
-			s.room.bytes -= min(4*max(prefixes, 0), spelled.bytes)
+		if p.physical == typeBytes && source.encoding != encodingDeltaLength {
+			lengths += source.count
 		}
 	}
-	if !predictable {
-		s.room = extent{}
+	if p.uuid {
+		e.bytes = e.bytes / 16 * uuidLength
 	}
+	// The statistics do not say how the NULLs are shared between these pages and the indexed ones.
+	leastNulls, mostNulls := 0, rows
+	if p.countsNulls || !p.optional {
+		nulls := int(min(max(p.nulls, 0), int64(p.rows)))
+		leastNulls, mostNulls = max(nulls-(p.rows-rows), 0), min(nulls, rows)
+	}
+	return extent{e.entries - leastNulls, max(e.bytes-4*max(lengths-mostNulls, 0), 0)}
 }
 
 func (s *textRead) holds(e extent) bool {

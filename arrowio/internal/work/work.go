@@ -40,7 +40,7 @@ func Each(ctx context.Context, threads, n int, do func(ctx context.Context, work
 	return group.Wait()
 }
 
-// Recover, when deferred, stores a panic in *err. An allocator reports its limit by a panic with an error, which stays in the chain.
+// Recover must be deferred, and stores a panic in *err. An allocator reports its limit by a panic with an error, which stays in the chain.
 func Recover(err *error) {
 	switch cause := recover().(type) {
 	case nil:
