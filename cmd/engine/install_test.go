@@ -88,9 +88,11 @@ func TestAnotherModuleJoinsOnAPlugin(t *testing.T) {
 		"GIT_CONFIG_KEY_0=url.file://" + origin + ".insteadOf", "GIT_CONFIG_VALUE_0=https://" + modulePath,
 	}
 	goTool := filepath.Join(strings.TrimSpace(mustRun(t, ".", nil, "go", "env", "GOROOT")), "bin", "go")
+	// It lists the indirect requirements, as a tidy module does. Finding them would take the network.
+	requirements := strings.Replace(contentOf(t, "../../go.mod"), modulePath, "example.com/embedder", 1)
 	inFolderWith(t, map[string]string{
 		"main.go": contentOf(t, "testdata/embedder/main.go"),
-		"go.mod":  "module example.com/embedder\n\nrequire " + modulePath + " v0.0.1\n",
+		"go.mod":  requirements + "\nrequire " + modulePath + " v0.0.1\n",
 	})
 	mustRun(t, ".", env, goTool, "build", "-o", "embedder")
 	if err := os.RemoveAll(origin); err != nil {

@@ -147,9 +147,9 @@ func TestCSVOverrides(t *testing.T) {
 }
 
 func TestSQLErrorsShowTheirPlace(t *testing.T) {
-	inFolderWith(t, map[string]string{"people.csv": people, "bad.sql": "CREATE VIEW v AS\nSELECT 1;\n\nCREATE VIEW w AS SELECT 2; SELECT '世界', nmae\nFROM people"})
+	inFolderWith(t, map[string]string{"people.csv": people, "bad.sql": "CREATE VIEW v AS\nSELECT 1;\n\nCREATE VIEW w AS SELECT 2; SELECT '世界', namo\nFROM people"})
 	interpret(t, "", "run", "--data", ".", "--file", "bad.sql").fails(t, exitFailed,
-		"\n  CREATE VIEW w AS SELECT 2; SELECT '世界', nmae\n                                            ^\n")
+		"\n  CREATE VIEW w AS SELECT 2; SELECT '世界', namo\n                                            ^\n")
 	interpret(t, "", "run", "--data", ".", "--file", "bad.sql").fails(t, exitFailed, "error: bad.sql: line 4, column 41: ")
 	interpret(t, "", "run", "--sql", "SELECT * FROM titel").fails(t, exitFailed, `did you mean "title"?`)
 }

@@ -29,7 +29,7 @@ func TestShellAnswersEachStatementAtOnce(t *testing.T) {
 	for _, step := range []struct{ send, want string }{
 		{"SELECT 1 AS n;\n", `{"columns":["n"],"rows":[[1]]}`},
 		{"SELECT ';' AS\n s; -- no line break yet; ", `{"columns":["s"],"rows":[[";"]]}`},
-		{"still the comment\nSELECT nmae FROM people;", `{"error":"line 2, column 8: `},
+		{"still the comment\nSELECT namo FROM people;", `{"error":"line 2, column 8: `},
 		{"CREATE VIEW v AS SELECT * FROM people;\n", `{"columns":[],"rows":[]}`},
 		{"SELECT CAST(name AS INT) FROM v;\n", `{"error":`},
 		{"SELECT length('" + long + "') AS n;\n", `{"columns":["n"],"rows":[[200000]]}`},

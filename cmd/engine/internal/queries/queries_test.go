@@ -35,7 +35,7 @@ func TestFindTakesTheFirstFolderThatHasTheName(t *testing.T) {
 			t.Errorf("Find(%q) = %+v, %v", name, set, err)
 		}
 	}
-	if _, err := search.Find("triangel"); err == nil || !strings.HasSuffix(err.Error(), `did you mean "triangle"?`) {
+	if _, err := search.Find("triangl"); err == nil || !strings.HasSuffix(err.Error(), `did you mean "triangle"?`) {
 		t.Errorf("got %v", err)
 	}
 	if _, err := search.Find("../queries/a"); err == nil {

@@ -70,6 +70,13 @@ func (c *CSVFlags) setType(text string) error {
 	if err != nil {
 		return err
 	}
+	// A source holds a whole column in one array, which takes 64-bit offsets.
+	switch dataType.ID() {
+	case arrow.STRING:
+		dataType = arrow.BinaryTypes.LargeString
+	case arrow.BINARY:
+		dataType = arrow.BinaryTypes.LargeBinary
+	}
 	if c.Options.Types == nil {
 		c.Options.Types = map[string]arrow.DataType{}
 	}
