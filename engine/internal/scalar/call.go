@@ -74,9 +74,11 @@ func mismatch(name string, args ...*logical.Expr) *logical.Expr {
 	return failf("%s does not take arguments of type (%s)", name, listTypes(given))
 }
 
-// Names returns the names of all functions and aggregates, in order, without the operators.
+// Names returns, in order, the names of all functions and aggregates, also those that Call refuses
+// by name. It leaves out the operators.
 func Names() []string {
 	names := slices.AppendSeq(slices.Collect(maps.Keys(functionsByName)), maps.Keys(aggregatesByName))
+	names = append(names, volatile...)
 	slices.Sort(names)
 	return slices.DeleteFunc(names, func(name string) bool { return !unicode.IsLetter(rune(name[0])) })
 }

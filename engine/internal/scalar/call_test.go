@@ -114,7 +114,7 @@ func TestEveryCallIsWellFormed(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for name, want := range map[string]string{"NOW": "now is not supported", "random": "random is not supported",
-		"lenght": "unknown function lenght", "length": "length does not take arguments of type (BOOLEAN)"} {
+		"size_of": "unknown function size_of", "length": "length does not take arguments of type (BOOLEAN)"} {
 		if _, err := Call(name, Bool(true)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", name, err, want)
 		}
@@ -172,5 +172,26 @@ func TestAggregates(t *testing.T) {
 	}
 	if _, _, err := Aggregate("sum", logical.ColumnOf(0, 0, varchar)); err == nil {
 		t.Error("sum of a text was accepted")
+	}
+}
+
+func TestRowsDoNotAllocate(t *testing.T) {
+	text, wide := logical.ColumnOf(0, 0, varchar), logical.ColumnOf(0, 0, types.DecimalOf(30, 2))
+	impl := func(name string, args ...*logical.Expr) any { return kernel.Must(Call(name, args...)).Func.Impl }
+	like := impl("like", text, Text("%a_c%d")).(func(string) bool)
+	ilike := impl("ilike", text, Text("%a_c%d")).(func(string) bool)
+	varying := impl("ilike", text, text).(func(s, pattern, escape string) bool)
+	product := impl("*", wide, wide).(func(a, b types.Wide) types.Wide)
+	year := impl("year", logical.ColumnOf(0, 0, date)).(func(int64) int64)
+	parse := cast(text, wide.Type).Func.Impl.(func(string) types.Wide)
+	parseDate := cast(text, date).Func.Impl.(func(string) int64)
+	allocations := testing.AllocsPerRun(10, func() {
+		if like("xABCd") || !ilike("xABCd") || !varying("xABCd", "%d", "") ||
+			product(parse("1.5"), one) != widen(150) || year(parseDate("1998-09-02")) != 1998 {
+			t.Error("wrong result")
+		}
+	})
+	if allocations > 0 {
+		t.Errorf("%v allocations a row", allocations)
 	}
 }

@@ -35,9 +35,7 @@ var operators = []function{
 	{"<<", "Shift to the left. Losing a bit is an error.", shifting(shiftLeft)},
 	{">>", "Shift to the right.", shifting(shiftRight)},
 	{"~", "Whether a text contains a match of a regular expression. Before an integer, bitwise NOT.", either(complement, matching(""))},
-	{"~*", "`~` in any letter case.", matching("i")},
-	{"!~", "The negation of `~`.", negated(matching(""))},
-	{"!~*", "The negation of `~*`.", negated(matching("i"))},
+	{"~*", "`~` in any letter case. `!~` and `!~*` are the negations.", matching("i")},
 }
 
 var conditionals = []function{
@@ -127,8 +125,8 @@ var textFunctions = []function{
 }
 
 var patternFunctions = []function{
-	{"like,~~,like_escape", "`s LIKE pattern [ESCAPE c]`: `%` is any text and `_` any character. There is no default escape.", like},
-	{"ilike,~~*,ilike_escape", "The same in any letter case.", like},
+	{"like,like_escape", "`s LIKE pattern [ESCAPE c]`: `%` is any text and `_` any character. There is no default escape.", like},
+	{"ilike,ilike_escape", "The same in any letter case.", like},
 	{"starts_with,prefix,^@", "`(s, part)`: whether s starts with part.", affix(strings.HasPrefix, false, true)},
 	{"ends_with,suffix", "`(s, part)`: whether s ends with part.", affix(strings.HasSuffix, true, false)},
 	{"contains", "`(s, part)`: whether part is in s.", affix(strings.Contains, true, true)},

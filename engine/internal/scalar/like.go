@@ -226,20 +226,9 @@ func like(name string, args []*logical.Expr) *logical.Expr {
 	}
 	p := parseLike(pattern.Value.String, escape.Value.String)
 	if folded {
-		return call(name, boolean, p.foldingMatcher(), x)
+		return call(name, boolean, p.folded().match, x)
 	}
 	return p.test(name, x)
-}
-
-// foldingMatcher returns a test that ignores letter case. It lowers the pattern in place.
-func (p likePattern) foldingMatcher() func(string) bool {
-	for _, piece := range p {
-		for i := range piece {
-			piece[i].text = strings.ToLower(piece[i].text)
-		}
-	}
-	match := p.matcher()
-	return func(s string) bool { return match(strings.ToLower(s)) }
 }
 
 // matchLike matches a pattern that differs from row to row, and so is not worth parsing. On a

@@ -114,15 +114,6 @@ func matching(builtIn string) binder {
 	}
 }
 
-func negated(bind binder) binder {
-	return func(name string, args []*logical.Expr) *logical.Expr {
-		if e := bind(strings.TrimPrefix(name, "!"), args); e != nil {
-			return Not(e)
-		}
-		return nil
-	}
-}
-
 func regexpExtract(name string, args []*logical.Expr) *logical.Expr {
 	group := intConstant(integer, 0)
 	if len(args) > 2 && args[2].Type != varchar {

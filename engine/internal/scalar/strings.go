@@ -4,7 +4,6 @@ import (
 	"crypto/md5"
 	"crypto/sha256"
 	"encoding/hex"
-	"fmt"
 	"math"
 	"strings"
 	"unicode"
@@ -180,7 +179,7 @@ func character(code int64) string {
 
 func upper(s string) string { return strings.ReplaceAll(strings.ToUpper(s), "ß", "ẞ") }
 
-func hexOfText(s string) string { return fmt.Sprintf("%X", s) }
+func hexOfText(s string) string { return strings.ToUpper(hex.EncodeToString([]byte(s))) }
 
 func md5Of(s string) string {
 	digest := md5.Sum([]byte(s))
