@@ -124,6 +124,9 @@ func (s *shrinker) dropUnused() {
 	for _, v := range views {
 		text += " " + v.SQL
 	}
+	if mentions(text, "NATURAL") {
+		text += " a b" // the columns that all tables share
+	}
 	narrow := slices.Clone(tables)
 	for i, table := range tables {
 		narrow[i].Columns, narrow[i].Rows = nil, make([][]string, len(table.Rows))
