@@ -84,6 +84,10 @@ func (b *BlockReport) Analysis() string {
 	for i, atom := range b.graph.Atoms {
 		fmt.Fprintf(table, "%s\t%d\t%d\n", atom.Name, b.before[i], b.after[i])
 	}
+	fmt.Fprint(table, "\nreduction\tcolumn\trows left\ttime\n")
+	for _, s := range b.reduction {
+		fmt.Fprintf(table, "%s\t%s.%s\t%d\t%v\n", s.Action, s.Atom, s.Column, s.Rows, s.Took.Round(time.Microsecond))
+	}
 	for i, p := range b.pipelines {
 		fmt.Fprintf(table, "\npipeline %d: %s\n", i+1, b.summary(p))
 		for _, t := range p.tries {

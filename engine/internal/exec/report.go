@@ -16,7 +16,8 @@ type BlockReport struct {
 
 	native, interpreted bool // how morsels were run
 	graph               *hypergraph.Graph
-	before, after       []int    // each atom's rows
+	before, after       []int // each atom's rows
+	reduction           []reduce.Step
 	program             *program // nil if reduction left nothing to join
 	pipelines           []*pipelineReport
 }
@@ -63,6 +64,7 @@ func (r *Run) newReport(graph *hypergraph.Graph, tables []*catalog.Table) *Block
 }
 
 func (b *BlockReport) noteRows(data *reduce.Join) {
+	b.reduction = data.Steps
 	for atom := range b.before {
 		b.after = append(b.after, data.Rows(atom).N)
 	}

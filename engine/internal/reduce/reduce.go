@@ -14,6 +14,7 @@ package reduce
 import (
 	"math"
 	"slices"
+	"time"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
@@ -26,6 +27,7 @@ import (
 type Join struct {
 	// Empty says that a required atom has no rows left. Nothing else may then be asked.
 	Empty bool
+	Steps []Step // those taken, in order
 
 	session   *catalog.Session
 	graph     *hypergraph.Graph
@@ -34,6 +36,13 @@ type Join struct {
 	atoms     []*atom
 	members   []*member
 	variables []*variable
+}
+
+// Step is one thing that reduction did.
+type Step struct {
+	Atom, Action, Column string
+	Rows                 int // that the atom had left
+	Took                 time.Duration
 }
 
 type atom struct {
@@ -91,7 +100,9 @@ func Run(session *catalog.Session, graph *hypergraph.Graph, tables []*catalog.Ta
 			return j
 		}
 		session.Scope.Check()
+		started := time.Now()
 		next.take()
+		j.Steps = append(j.Steps, Step{a.Name, next.action, a.Input.Fields()[next.column].Name, a.rows.N, time.Since(started)})
 		a.changed()
 		j.dropEars()
 	}

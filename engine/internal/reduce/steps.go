@@ -11,8 +11,10 @@ import (
 
 // step is something that one atom can do next.
 type step struct {
-	cost float64 // in nanoseconds, roughly
-	take func()
+	action string
+	column int
+	cost   float64 // in nanoseconds, roughly
+	take   func()
 }
 
 var noStep = step{cost: math.Inf(1)}
@@ -114,7 +116,7 @@ func (j *Join) scanStep(a *atom, tests []test, first int) step {
 	if t.member != nil && j.mustEncode(t.member) {
 		cost += encodeCost * float64(a.rows.N)
 	}
-	return step{cost, func() {
+	return step{"scan", t.columns[0], cost, func() {
 		rows := a.rows
 		if misses := t.misses(); a.whole() && misses != nil {
 			rows = j.session.Candidates(a.table.Columns[t.columns[0]], misses)
@@ -138,11 +140,11 @@ func (j *Join) indexStep(a *atom, tests []test, first int) step {
 	set := m.variable.set
 	cost := func(reach int) float64 { return indexKeyCost*float64(set.Count) + scatteredCost*float64(reach) }
 	if !built { // build it if an even spread of keys would make it pay, and then think again
-		return step{cost(set.Count * a.rows.N / max(m.variable.size, 1)), func() { j.session.Index(m.coding()) }}
+		return step{"build index", m.Column, cost(set.Count * a.rows.N / max(m.variable.size, 1)), func() { j.session.Index(m.coding()) }}
 	}
 	index := j.session.Index(m.coding())
 	reach := index.Reach(set)
-	return step{cost(reach), func() {
+	return step{"use index", m.Column, cost(reach), func() {
 		if j.declines(a, tests, float64(reach)/float64(a.rows.N)) {
 			return
 		}
@@ -162,7 +164,7 @@ func (j *Join) publishStep(m *member, shrinking bool) step {
 		if v.set == nil && j.ear(a) == nil {
 			cost = float64(a.rows.N)
 		}
-		return step{cost, publish}
+		return step{"publish", m.Column, cost, publish}
 	}
 	if shrinking {
 		return noStep
@@ -171,7 +173,7 @@ func (j *Join) publishStep(m *member, shrinking bool) step {
 	if a.whole() && len(a.Filters) == 0 && m.applied == never {
 		cost *= blindFactor
 	}
-	return step{cost, publish}
+	return step{"publish", m.Column, cost, publish}
 }
 
 func (j *Join) publish(m *member) {
