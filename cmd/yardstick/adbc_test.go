@@ -117,7 +117,7 @@ func TestADBC(t *testing.T) {
 		if n := strings.Count(must(execute(t.Context(), statement(t, conn, "SELECT n FROM numbers")))(t), "\n"); n != 100000 {
 			t.Errorf("%d rows, want 100000", n)
 		}
-		_, err := execute(t.Context(), statement(t, conn, "SELECT nmae FROM customers"))
+		_, err := execute(t.Context(), statement(t, conn, "SELECT surname FROM customers"))
 		wantStatus(t, err, adbc.StatusInvalidArgument, "line 1, column 8")
 	})
 

@@ -12,7 +12,7 @@ import (
 // A shell loads the tables into memory first. A run reads the Parquet files in place.
 func duckdbCommand(args []string) error {
 	if len(args) == 0 || args[0] != "shell" && args[0] != "run" {
-		return errors.New(usage)
+		return errors.New("use duckdb shell or duckdb run")
 	}
 	flags := flag.NewFlagSet("duckdb", flag.ExitOnError)
 	dir := flags.String("data", "", "folder of Parquet files")

@@ -80,6 +80,9 @@ func TestParquetSamplesReadToDuckDBsValues(t *testing.T) {
 	defer shell.Stop()
 	for _, file := range files {
 		t.Run(filepath.Base(file), func(t *testing.T) {
+			if filepath.Base(file) == "map_no_value.parquet" {
+				t.Skip("DuckDB cannot open it, and it has no flat column")
+			}
 			columns := must(duck.Fetch(db, "DESCRIBE FROM "+duck.Quote(file)))(t)
 			for _, column := range columns.Rows {
 				name, typ := column[0].(string), column[1].(string)
@@ -110,6 +113,10 @@ func compareColumn(db *sql.DB, shell *system.System, file, column string) error 
 		return err
 	}
 	want, err := duck.Ask(db, query)
+	if name, split := strings.CutSuffix(column, "_byte_stream_split"); split && err != nil {
+		// DuckDB lacks this encoding for some types, but the sample has the same values in a plain column.
+		want, err = duck.Ask(db, strings.ReplaceAll(query, column, name+"_plain"))
+	}
 	if err != nil {
 		return fmt.Errorf("DuckDB: %w", err)
 	}

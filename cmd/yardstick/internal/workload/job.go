@@ -2,6 +2,7 @@ package workload
 
 import (
 	"database/sql"
+	_ "embed"
 	"fmt"
 	"maps"
 	"regexp"
@@ -127,12 +128,14 @@ func (q jobQuery) plant(db *sql.DB, salt string) error {
 	return nil
 }
 
+//go:embed recipes/job-real.tsv
+var realCounts string
+
 // realCardinalities maps query and alias to the rows that pass its filters on the real IMDB.
 // The alias * stands for the whole join.
 func realCardinalities() map[column]float64 {
-	text, _ := recipes.ReadFile("recipes/job-known.tsv")
 	rows := map[column]float64{}
-	for _, line := range strings.Split(strings.TrimSpace(string(text)), "\n")[1:] {
+	for _, line := range strings.Split(strings.TrimSpace(realCounts), "\n")[1:] {
 		f := strings.Split(line, "\t")
 		rows[column{f[0], f[1]}], _ = strconv.ParseFloat(f[2], 64)
 	}
