@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -84,7 +85,7 @@ func release(uses []use) {
 }
 
 // bind returns a statement's query with its tables retained. It binds anew only if it must.
-func (c *core) bind(p *parsed, values []any, sealed bool) *bound {
+func (c *core) bind(ctx context.Context, p *parsed, values []any, sealed bool) *bound {
 	if len(values) != p.Params {
 		kernel.Failf("the statement takes %d arguments, and was given %d", p.Params, len(values))
 	}
@@ -96,11 +97,11 @@ func (c *core) bind(p *parsed, values []any, sealed bool) *bound {
 		}
 		args = append(args, arg)
 	}
-	if b := p.last.Load(); b != nil && b.version == c.names.currentVersion() && slices.EqualFunc(b.args, args, sameConstant) && b.retain(sealed) {
+	if b := p.last.Load(); b != nil && b.version == c.names.currentVersion() && slices.EqualFunc(b.args, args, sameConstant) && b.retain(ctx, sealed) {
 		return b
 	}
 	b := &bound{Query: &exec.Query{}, args: args, version: c.names.currentVersion()}
-	resolver := c.newResolver(sealed)
+	resolver := c.newResolver(ctx, sealed)
 	err := kernel.Catch(func() { b.Relation = rewrite.Normalize(kernel.Must(p.Bind(resolver.catalog(), args))) })
 	if err != nil {
 		release(resolver.uses)
@@ -117,9 +118,9 @@ func sameConstant(a, b *logical.Expr) bool {
 }
 
 // retain retains the query's tables, if they are all still what their origins give.
-func (b *bound) retain(sealed bool) bool {
+func (b *bound) retain(ctx context.Context, sealed bool) bool {
 	for i, u := range b.uses {
-		table, err := u.origin.acquire()
+		table, err := u.origin.acquire(ctx)
 		if err != nil || table != u.table || sealed && u.isFile {
 			if err == nil {
 				table.Release()
@@ -132,8 +133,8 @@ func (b *bound) retain(sealed bool) bool {
 }
 
 // describe returns the types of a statement's result and parameters.
-func (c *core) describe(statement *sql.Statement) (result []types.Field, params []types.Type) {
-	resolver := c.newResolver(c.options.Sealed)
+func (c *core) describe(ctx context.Context, statement *sql.Statement) (result []types.Field, params []types.Type) {
+	resolver := c.newResolver(ctx, c.options.Sealed)
 	defer func() { release(resolver.uses) }()
 	result, params, err := statement.Describe(resolver.catalog())
 	return kernel.Must(result, err), params
@@ -141,6 +142,7 @@ func (c *core) describe(statement *sql.Statement) (result []types.Field, params 
 
 // resolver answers the binder's questions, and retains the tables that it has named.
 type resolver struct {
+	ctx    context.Context
 	names  *names
 	sealed bool
 	uses   []use
@@ -148,8 +150,8 @@ type resolver struct {
 	scans  map[string]*logical.Scan
 }
 
-func (c *core) newResolver(sealed bool) *resolver {
-	return &resolver{names: c.names, sealed: sealed, tables: map[string]*catalog.Table{}, scans: map[string]*logical.Scan{}}
+func (c *core) newResolver(ctx context.Context, sealed bool) *resolver {
+	return &resolver{ctx: ctx, names: c.names, sealed: sealed, tables: map[string]*catalog.Table{}, scans: map[string]*logical.Scan{}}
 }
 
 func (r *resolver) catalog() sql.Catalog {
@@ -185,7 +187,7 @@ func (r *resolver) scan(name string, isFile bool, find func() *origin) (*logical
 		if o == nil {
 			return nil, nil
 		}
-		table, err := o.acquire()
+		table, err := o.acquire(r.ctx)
 		if errors.Is(err, errReplaced) {
 			continue
 		} else if err != nil {

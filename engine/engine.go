@@ -45,6 +45,7 @@ type Options struct {
 type Engine struct {
 	*core
 	settings Settings
+	kept     *catalog.Store // the core's, except when planning for another process
 }
 
 // core is what the engines that come from one Open share.
@@ -93,7 +94,7 @@ func Open(options Options) (*Engine, error) {
 	c.compiler = jit.New(jit.Options{CacheDir: options.CacheDir, CacheSize: options.CacheSize, MaxPlugins: options.MaxPlugins, Notify: options.Notify})
 	c.names = newNames(c.store)
 	c.lifetime, c.end = context.WithCancelCause(context.Background())
-	return &Engine{c, options.Settings}, nil
+	return &Engine{c, options.Settings, c.store}, nil
 }
 
 // With returns the same engine under other settings. Tables, views and all that is kept are shared,
@@ -102,7 +103,7 @@ func (e *Engine) With(settings Settings) (*Engine, error) {
 	if err := settings.check(); err != nil {
 		return nil, err
 	}
-	return &Engine{e.core, settings}, nil
+	return &Engine{e.core, settings, e.kept}, nil
 }
 
 // begin starts a piece of work, whose context also ends when the engine closes.

@@ -55,7 +55,7 @@ func (e *Engine) withQuery(ctx context.Context, text string, args []any, work fu
 		if p.Kind != sql.Query && p.Kind != sql.Explain {
 			kernel.Fail(errors.New("the statement is not a query"))
 		}
-		b := e.bind(p, args, e.options.Sealed)
+		b := e.bind(ctx, p, args, e.options.Sealed)
 		defer release(b.uses)
 		e.run(ctx, b, new(clock.Clock), p.ran.Load(), func(r *exec.Run) { work(r, b) })
 	})

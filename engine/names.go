@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -111,7 +112,7 @@ type origin struct {
 var errReplaced = errors.New("the table has been replaced")
 
 // acquire returns the table as it is now, retained.
-func (o *origin) acquire() (*catalog.Table, error) {
+func (o *origin) acquire(ctx context.Context) (*catalog.Table, error) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if o.closed {
@@ -122,7 +123,7 @@ func (o *origin) acquire() (*catalog.Table, error) {
 		o.table = nil
 	}
 	if o.table == nil {
-		source, err := arrowio.Open(o.path, o.options)
+		source, err := arrowio.OpenContext(ctx, o.path, o.options)
 		if err != nil {
 			return nil, err
 		}

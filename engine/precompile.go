@@ -21,7 +21,9 @@ func (e *Engine) Precompile(ctx context.Context, queries []string) (built int, e
 	var attempts []attempt
 	for _, repeat := range []bool{false, true} {
 		for i, query := range queries {
-			attempts = append(attempts, attempt{e, query, i, repeat})
+			if repeat || !e.settings.NoIndexes || !e.settings.NoReduce { // else the two are planned alike
+				attempts = append(attempts, attempt{e, query, i, repeat})
+			}
 		}
 	}
 	return e.precompile(ctx, attempts)
@@ -63,10 +65,12 @@ func (c *core) precompile(ctx context.Context, pending []attempt) (built int, er
 
 // plan adds the query's programs to a batch, as far as it gets without running one that is not built.
 func (a attempt) plan(ctx context.Context, batch *batch) error {
+	e := *a.engine
 	if !a.repeat {
-		a.engine.store.Clear()
+		e.kept = e.store.Fresh()
+		defer e.kept.Clear()
 	}
-	return a.engine.withQuery(ctx, a.query, nil, func(r *exec.Run, _ *bound) {
+	return e.withQuery(ctx, a.query, nil, func(r *exec.Run, _ *bound) {
 		r.Backend, r.Session.Repeat = jit.Plugin, a.repeat
 		r.Generated = func(unit jit.Unit, willRun bool) {
 			if !batch.ready[unit.Key] {

@@ -41,9 +41,9 @@ func (e *Engine) query(ctx context.Context, p *parsed, args []any, sealed bool, 
 	var b *bound
 	err = kernel.Catch(func() {
 		if p.Kind == sql.CreateView || p.Kind == sql.DropView {
-			e.changeView(p, args, sealed)
+			e.changeView(ctx, p, args, sealed)
 		} else {
-			b = e.bind(p, args, sealed)
+			b = e.bind(ctx, p, args, sealed)
 		}
 	})
 	if err != nil {
@@ -83,9 +83,9 @@ func resultSchema(p *parsed, b *bound) *arrow.Schema {
 
 // inSession gives work its own memory and its view of what is kept.
 func (e *Engine) inSession(ctx context.Context, timer *clock.Clock, repeat bool, work func(*catalog.Session)) {
-	scope := e.store.Budget().NewScope(ctx, e.settings.threads())
+	scope := e.kept.Budget().NewScope(ctx, e.settings.threads())
 	defer scope.Close()
-	session := e.store.NewSession(scope, timer, catalog.Policy{NoIndexes: e.settings.NoIndexes, Repeat: repeat, Progress: e.options.Progress})
+	session := e.kept.NewSession(scope, timer, catalog.Policy{NoIndexes: e.settings.NoIndexes, Repeat: repeat, Progress: e.options.Progress})
 	defer session.Close()
 	scope.Check()
 	work(session)
@@ -97,13 +97,13 @@ func (e *Engine) run(ctx context.Context, b *bound, timer *clock.Clock, repeat b
 	})
 }
 
-func (e *Engine) changeView(p *parsed, args []any, sealed bool) {
+func (e *Engine) changeView(ctx context.Context, p *parsed, args []any, sealed bool) {
 	if sealed {
 		kernel.Fail(errors.New("views cannot be created or dropped here"))
 	}
 	to := named{}
 	if p.Kind == sql.CreateView {
-		release(e.bind(p, args, false).uses)
+		release(e.bind(ctx, p, args, false).uses)
 		to = named{name: p.View, view: p.Statement}
 	}
 	kernel.Try(e.names.change(p.View, to, func(old named) error {

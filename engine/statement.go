@@ -52,8 +52,8 @@ func (s *Statement) describe() (result, params *arrow.Schema, err error) {
 	if kind := s.parsed.Kind; kind == sql.CreateView || kind == sql.DropView {
 		return column.Schema(nil), column.Schema(nil), nil
 	}
-	err = s.engine.do(context.Background(), func(context.Context) {
-		fields, paramTypes := s.engine.describe(s.parsed.Statement)
+	err = s.engine.do(context.Background(), func(ctx context.Context) {
+		fields, paramTypes := s.engine.describe(ctx, s.parsed.Statement)
 		if s.parsed.Kind == sql.Explain {
 			fields = explainFields
 		}

@@ -34,7 +34,7 @@ func (e *Engine) register(name string, open func() *origin) error {
 func (e *Engine) RegisterFile(name, path string, options arrowio.Options) error {
 	return e.register(name, func() *origin {
 		o := &origin{store: e.store, path: path, options: options}
-		kernel.Must(o.acquire()).Release()
+		kernel.Must(o.acquire(e.lifetime)).Release()
 		return o
 	})
 }
@@ -128,15 +128,15 @@ func (e *Engine) Tables() []TableInfo {
 // Schema returns the columns of a table or view, with the types that queries give them. Each field's
 // metadata has its SQL type under "sql_type".
 func (e *Engine) Schema(name string) (schema *arrow.Schema, err error) {
-	err = e.do(context.Background(), func(context.Context) {
+	err = e.do(context.Background(), func(ctx context.Context) {
 		if o := e.names.find(name).table; o != nil { // it may have columns that SELECT * would refuse
-			table := kernel.Must(o.acquire())
+			table := kernel.Must(o.acquire(ctx))
 			defer table.Release()
 			schema = withSQLTypes(table.Fields)
 			return
 		}
 		all := kernel.Must(e.parse(`SELECT * FROM "` + strings.ReplaceAll(name, `"`, `""`) + `"`))
-		fields, _ := e.describe(all.Statement)
+		fields, _ := e.describe(ctx, all.Statement)
 		schema = withSQLTypes(fields)
 	})
 	return schema, err
@@ -162,7 +162,7 @@ func (e *Engine) Preload(ctx context.Context) error {
 }
 
 func (e *Engine) preload(ctx context.Context, o *origin) {
-	table, err := o.acquire()
+	table, err := o.acquire(ctx)
 	if errors.Is(err, errReplaced) {
 		return
 	}

@@ -51,6 +51,11 @@ func (c *Column) identity() (string, bool) {
 	if source := c.source(); source != nil {
 		return fmt.Sprint(source.Version(), c.index, c.Type), true
 	}
+	if c.base != nil {
+		base, ok := c.base.identity()
+		order := c.order.name()
+		return base + " by " + order, ok && order != ""
+	}
 	text := c.Type.String()
 	for _, part := range c.parts {
 		identity, ok := part.identity()
@@ -91,15 +96,15 @@ func (s *Store) readList(t *Table) map[string]bool {
 }
 
 // listed reports whether a thing has been found worth having, and so is probably on disk.
-func (k key) listed() bool {
+func (s *Store) listed(k key) bool {
 	names := k.owner().listed.Load()
-	return names != nil && len(*names) > 0 && (*names)[k.name()]
+	return s.disk != nil && names != nil && len(*names) > 0 && (*names)[k.name()]
 }
 
 // mapped returns a thing from the cache, if it is there and whole. The mapping lasts as long as the
 // table does, since other things may come to point into it.
 func (s *Store) mapped(ctx context.Context, k key) (t thing, found bool) {
-	if !k.listed() {
+	if !s.listed(k) {
 		return t, false
 	}
 	dir, err := s.disk()
@@ -143,7 +148,7 @@ func (s *Session) Save(saved map[string]bool) error {
 	lists := map[*Table]map[string]bool{}
 	for k, worth := range used {
 		// An index that was wanted and never built would be built by every process that saw it listed.
-		if t := k.owner(); worth && k.name() != "" && (s.pinned[k] != nil || k.sort == keysSort && k.codings[0].Anchor == nil) {
+		if t := k.owner(); worth && k.name() != "" && (s.pinned[k] != nil || k.sort == keysSort && k.codings[0].Anchor == nil || k.sort == sortedSort) {
 			if lists[t] == nil {
 				lists[t] = s.store.readList(t)
 			}

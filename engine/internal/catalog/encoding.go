@@ -58,7 +58,7 @@ func pointee[T any](a *archive, p **T) *T {
 // thing transfers a copy of an entry's thing. Nothing that the copy points to is changed by writing.
 func (a *archive) thing(k key, t *thing) {
 	switch k.sort {
-	case columnSort:
+	case columnSort, sortedSort:
 		a.column(&t.column, k.codings[0].Column.Type)
 	case statisticsSort:
 		s := pointee(a, &t.statistics)
@@ -75,9 +75,7 @@ func (a *archive) thing(k key, t *thing) {
 		if slice(a, &t.keys); k.codings[0].Column.Type.Kind() == types.KindInt {
 			a.column(&d.Values, types.Of(types.Int64))
 		}
-	case sortedColumnSort:
-		a.column(&t.column, k.codings[MaxKeptLevels].Column.Type)
-	case keysSort, sortedKeysSort:
+	case keysSort:
 		slice(a, &t.keys)
 	case setSort:
 		words := pointee(a, &t.set.Keys).Words

@@ -5,6 +5,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/trie"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
@@ -51,21 +52,30 @@ func (s *Session) DomainSize(c Coding) int {
 	if c.Anchor != nil {
 		return s.Domain(c.Anchor).Size
 	}
-	return int(min(max(s.Statistics(c.Column).Hi, -1), kernel.MaxKey)) + 1
+	return int(min(max(s.Statistics(c.Column.Base()).Hi, -1), kernel.MaxKey)) + 1
 }
 
 // WantsKeys reports whether to code a whole column.
 func (s *Session) WantsKeys(c Coding) bool {
 	const repaidAfter = 2
-	return c.Anchor == c.Column || s.wants(keyOf(keysSort, c), repaidAfter, c.Column.Rows*4)
+	return c.Anchor == c.Column || c.Column.base != nil || s.wants(keyOf(keysSort, c), repaidAfter, c.Column.Rows*4)
+}
+
+func (s *Session) isOwnKeys(c Coding) bool {
+	if c.Anchor != nil || !column.IsNarrow(c.Column.Type) {
+		return false
+	}
+	return c.Column.source() != nil && c.Column.Type.Kind() == types.KindInt || c.Column.isOwnKeys(s.Load(c.Column))
 }
 
 // Keys returns the key of each row.
 func (s *Session) Keys(c Coding) []int32 {
 	switch {
+	case c.Column.base != nil && !s.isOwnKeys(Coding{c.Column.base, c.Anchor}):
+		return s.sortedKeys(c)
 	case c.Anchor == c.Column:
 		return s.domainAndKeys(c.Anchor).keys
-	case c.Anchor == nil && column.IsNarrow(c.Column.Type) && c.Column.isOwnKeys(s.Load(c.Column)):
+	case s.isOwnKeys(c):
 		return s.Load(c.Column).I32
 	}
 	return s.keep(keyOf(keysSort, c), clock.Index, func(into *kernel.Scope) thing {
@@ -121,34 +131,6 @@ func (s *Session) Trie(codings []Coding, root, leaf ir.Rep) *trie.Trie {
 	}).trie
 }
 
-func sortedKey(sort sort, codings []Coding, root ir.Rep, c Coding) key {
-	k := trieKey(codings, root, ir.Range)
-	k.sort, k.codings[MaxKeptLevels] = sort, c
-	return k
-}
-
-// SortedColumn returns a column in the order of a trie's leaves, or nil if it is not to be kept so.
-func (s *Session) SortedColumn(codings []Coding, root ir.Rep, c *Column) *column.Column {
-	k := sortedKey(sortedColumnSort, codings, root, Coding{Column: c})
-	if !s.wants(k, 1, c.Rows*8) {
-		return nil
-	}
-	return s.keep(k, clock.Index, func(into *kernel.Scope) thing {
-		return thing{column: column.Gather(into, s.Load(c), s.Trie(codings, root, ir.Range).Rows)}
-	}).column
-}
-
-// SortedKeys is SortedColumn for a column's keys.
-func (s *Session) SortedKeys(codings []Coding, root ir.Rep, c Coding) []int32 {
-	k := sortedKey(sortedKeysSort, codings, root, c)
-	if !s.wants(k, 1, c.Column.Rows*4) {
-		return nil
-	}
-	return s.keep(k, clock.Index, func(into *kernel.Scope) thing {
-		return thing{keys: s.Trie(codings, root, ir.Range).Sort(into, s.Keys(c))}
-	}).keys
-}
-
 // WantsIndex reports whether to find rows by Index where a scan would do, and whether it is built.
 func (s *Session) WantsIndex(c Coding) (wanted, built bool) {
 	const repaidAfter = 12
@@ -159,7 +141,5 @@ func (s *Session) WantsIndex(c Coding) (wanted, built bool) {
 	return true, s.has(k)
 }
 
-// Index returns the rows of each key.
-func (s *Session) Index(c Coding) kernel.Index {
-	return s.Trie([]Coding{c}, ir.Dense, ir.Range).Index()
-}
+// Index returns the trie that lists the rows of each key.
+func (s *Session) Index(c Coding) *trie.Trie { return s.Trie([]Coding{c}, ir.Dense, ir.Range) }

@@ -25,6 +25,8 @@ func (s *Session) Loaded(c *Column) bool {
 func (s *Session) Load(c *Column) *column.Column {
 	if !c.Stored() {
 		return c.data
+	} else if c.base != nil {
+		return s.loadSorted(c)
 	}
 	return s.keep(columnKey(c), clock.Load, func(into *kernel.Scope) thing { return thing{column: s.decode(into, c, nil)} }).column
 }
@@ -57,7 +59,7 @@ func (s *Session) decode(into *kernel.Scope, c *Column, parts []bool) *column.Co
 // isOwnKeys reports whether a column's data serves as its keys, with -1 under each NULL.
 // Only what was decoded from a file is ours to write that in.
 func (c *Column) isOwnKeys(data *column.Column) bool {
-	return data.Narrow && data.Type.Kind() == types.KindInt && (data.Valid == nil || c.source() != nil)
+	return data.Narrow && data.Type.Kind() == types.KindInt && (data.Valid == nil || c.Base().source() != nil)
 }
 
 // inPart reports whether a column might be read in part. Only the first query to need it does so.
@@ -137,10 +139,5 @@ func (s *Session) Union(t types.Type, parts []*Column) *Column {
 		fmt.Fprintf(&name, "%p %v,", part, t)
 		union.Rows, union.tables = union.Rows+part.Rows, append(union.tables, part.tables...)
 	}
-	s.store.mu.Lock()
-	defer s.store.mu.Unlock()
-	if s.store.unions[name.String()] == nil {
-		s.store.unions[name.String()] = union
-	}
-	return s.store.unions[name.String()]
+	return s.store.intern(name.String(), union)
 }

@@ -3,6 +3,7 @@ package catalog
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 	"sync"
 
@@ -21,8 +22,8 @@ type Store struct {
 
 	mu         sync.Mutex
 	entries    map[key]*entry
-	demand     map[key]int // how many queries have wished for something that is not there
-	unions     map[string]*Column
+	demand     map[key]int        // how many queries have wished for something that is not there
+	derived    map[string]*Column // unions and sorted columns, so that each has one name
 	mappings   map[key]*cache.Mapping
 	indexBytes int64
 	now        int64
@@ -31,7 +32,7 @@ type Store struct {
 // NewStore returns a store within a memory limit, of which indexes may take indexLimit.
 func NewStore(memoryLimit, indexLimit int64, disk func() (*cache.Dir, error)) *Store {
 	s := &Store{indexLimit: indexLimit, disk: disk, mappings: map[key]*cache.Mapping{},
-		entries: map[key]*entry{}, demand: map[key]int{}, unions: map[string]*Column{}}
+		entries: map[key]*entry{}, demand: map[key]int{}, derived: map[string]*Column{}}
 	s.budget = kernel.NewBudget(memoryLimit, s.evict)
 	return s
 }
@@ -50,8 +51,7 @@ const (
 	keysSort
 	setSort
 	trieSort
-	sortedColumnSort
-	sortedKeysSort
+	sortedSort
 )
 
 // MaxKeptLevels is the depth of the deepest trie that is kept.
@@ -60,13 +60,13 @@ const MaxKeptLevels = 3
 // key says what an entry was made from, and how.
 type key struct {
 	sort    sort
-	codings [MaxKeptLevels + 1]Coding // the last is a column that a trie sorts
+	codings [MaxKeptLevels]Coding
 	root    ir.Rep
 	leaf    ir.Rep
 }
 
 func keyOf(sort sort, coding Coding) key {
-	return key{sort: sort, codings: [MaxKeptLevels + 1]Coding{coding}}
+	return key{sort: sort, codings: [MaxKeptLevels]Coding{coding}}
 }
 
 func (k key) isIndex() bool { return k.sort >= domainSort }
@@ -191,22 +191,32 @@ func (s *Store) forget(t *Table) {
 		}
 	}
 	maps.DeleteFunc(s.demand, func(k key, _ int) bool { return k.dependsOn(t) })
-	maps.DeleteFunc(s.unions, func(_ string, c *Column) bool { return slices.Contains(c.tables, t) })
+	maps.DeleteFunc(s.derived, func(_ string, c *Column) bool { return slices.Contains(c.tables, t) })
 }
 
-// Clear drops all that no query uses, as if the process had just started.
-func (s *Store) Clear() {
+// Fresh returns an empty store, as a new process has, within the same memory. It must be cleared.
+func (s *Store) Fresh() *Store {
+	fresh := NewStore(0, s.indexLimit, nil)
+	fresh.budget = s.budget
+	return fresh
+}
+
+// Clear drops all that no query uses.
+func (s *Store) Clear() { s.evict(math.MaxInt64) }
+
+// intern returns the first column that was given this name.
+func (s *Store) intern(name string, c *Column) *Column {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for _, e := range s.idle() {
-		s.drop(e)
+	if s.derived[name] == nil {
+		s.derived[name] = c
 	}
-	clear(s.demand)
+	return s.derived[name]
 }
 
 // wish reports whether an entry exists, and otherwise adds to its demand and returns that.
 func (s *Store) wish(k key, more int) (exists bool, demand int) {
-	if k.listed() {
+	if s.listed(k) {
 		return true, 0
 	}
 	s.mu.Lock()

@@ -39,6 +39,8 @@ type Column struct {
 	arrowType arrow.DataType // the same
 	chunks    []arrow.Array  // Arrow data
 	parts     []*Column      // a union
+	base      *Column        // a column in the order of a trie's leaves
+	order     key            // that trie
 	data      *column.Column // an intermediate result
 }
 

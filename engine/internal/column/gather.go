@@ -29,6 +29,22 @@ func Gather(s *kernel.Scope, c *Column, rows []int32) *Column {
 	return out
 }
 
+// Reorder is Gather, but leaves strings where they are: the result shares c's entries, and may share rows.
+func Reorder(s *kernel.Scope, c *Column, rows []int32) *Column {
+	if c.Type.Kind() != types.KindString || len(rows) == 0 {
+		return Gather(s, c, rows)
+	}
+	out := &Column{Type: c.Type, Len: len(rows), Codes: rows, Offsets: c.Offsets, Bytes: c.Bytes}
+	if c.Codes != nil {
+		out.Codes = kernel.Scratch[int32](s, len(rows))
+		gather(s, out.Codes, c.Codes, rows)
+	}
+	if c.Valid != nil {
+		out.Valid = gatherBits(s, c.Valid, rows)
+	}
+	return out
+}
+
 func gather[T kernel.Plain](s *kernel.Scope, to, from []T, rows []int32) {
 	s.Ranges(len(rows), taskRows, func(_, lo, hi int) { pick(to[lo:hi], from, rows[lo:hi]) })
 }

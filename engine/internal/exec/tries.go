@@ -76,21 +76,23 @@ func (x *execution) columnToRead(c *ir.Column) *column.Column {
 }
 
 func (x *execution) sort(s *sortedRelation, c *ir.Column) *column.Column {
-	session, root, atom := x.run.Session, s.trie.Levels[0].Rep, c.Relation.ID
-	if c.Type.Kind == ir.Key {
-		var keys []int32
-		if s.codings != nil {
-			keys = session.SortedKeys(s.codings, root, x.data.Codings(atom, []int{c.ID})[0])
-		}
-		if keys == nil {
-			keys = s.trie.Sort(x.scope(), x.keys(c))
-		}
-		return &column.Column{Narrow: true, I32: keys}
-	}
+	session, isKey := x.run.Session, c.Type.Kind == ir.Key
 	if s.codings != nil {
-		if kept := session.SortedColumn(s.codings, root, x.data.Source(atom, c.ID)); kept != nil {
-			return kept
+		var coding catalog.Coding
+		if isKey {
+			coding = x.data.Codings(c.Relation.ID, []int{c.ID})[0]
+		} else {
+			coding.Column = x.data.Source(c.Relation.ID, c.ID)
+		}
+		coding.Column = session.Sorted(coding.Column, s.codings, s.trie.Levels[0].Rep)
+		if wanted := session.WantsSorted(coding.Column); wanted && isKey {
+			return &column.Column{Narrow: true, I32: session.Keys(coding)}
+		} else if wanted {
+			return session.Load(coding.Column)
 		}
 	}
-	return column.Gather(x.scope(), x.column(c), s.trie.Rows)
+	if isKey {
+		return &column.Column{Narrow: true, I32: s.trie.Sort(x.scope(), x.keys(c))}
+	}
+	return column.Reorder(x.scope(), x.column(c), s.trie.Rows)
 }

@@ -149,3 +149,23 @@ func (b *builder) findReads() {
 		})
 	}
 }
+
+func (b *builder) findColumns() {
+	for _, r := range b.Reads {
+		b.Atoms[r.Atom].Columns = append(b.Atoms[r.Atom].Columns, r.Column)
+	}
+	for _, atom := range b.Atoms {
+		for _, m := range atom.Members {
+			atom.Columns = append(atom.Columns, m.Column)
+		}
+		for _, filter := range atom.Filters {
+			filter.Walk(func(e *logical.Expr) {
+				if e.Op == logical.OpColumn {
+					atom.Columns = append(atom.Columns, e.Column)
+				}
+			})
+		}
+		slices.Sort(atom.Columns)
+		atom.Columns = slices.Compact(atom.Columns)
+	}
+}

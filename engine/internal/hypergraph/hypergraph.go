@@ -30,6 +30,7 @@ type Atom struct {
 	Members    []*Member
 	Filters    []*logical.Expr // applied before the join
 	Conditions []*logical.Expr // the conjuncts of On that are left to generated code
+	Columns    []int           // all that the block refers to
 	Used       bool            // generated code reads a column of it, or it has Conditions
 }
 
@@ -73,6 +74,7 @@ func New(block *logical.Block, isFilter func(*logical.Expr) bool) *Graph {
 		}
 	}
 	b.findReads()
+	b.findColumns()
 	return b.Graph
 }
 

@@ -90,7 +90,7 @@ func TestFilters(t *testing.T) {
 }
 
 func keysIn(set *KeySet) (keys []int32) {
-	set.Each(0, len(set.Words), func(key int32) { keys = append(keys, key) })
+	set.batches(0, len(set.Words), func(batch []int32) { keys = append(keys, batch...) })
 	return keys
 }
 
@@ -133,12 +133,18 @@ func TestIndexSelect(t *testing.T) {
 	for _, n := range []int{0, 30, 15_000} {
 		keys := append(draw(n, func() int32 { return r.Int32N(21_000) }), 7)
 		set, _ := KeysOf(s, keys, Rows{N: len(keys)}, 21_000)
-		var want []int32
-		for _, key := range keysIn(set) {
-			want = append(want, where(Listed(index.rowsOf(key)), odd)...)
-		}
-		if got := index.Select(s, set, []Filter{Passing(odd)}); !slices.Equal(got, want) {
-			t.Errorf("%d keys reach %d rows, want %d", n, len(got), len(want))
+		for _, x := range []Index{index, {Offsets: index.Offsets}} {
+			var want []int32
+			for _, key := range keysIn(set) {
+				for at := x.spanOf(key); at.lo < at.hi; at.lo++ {
+					if row := (Rows{List: x.Rows}).At(int(at.lo)); odd(row) {
+						want = append(want, row)
+					}
+				}
+			}
+			if got := x.Select(s, set, []Filter{Passing(odd)}); !slices.Equal(got, want) {
+				t.Errorf("%d keys reach %d rows, want %d", n, len(got), len(want))
+			}
 		}
 	}
 }

@@ -21,21 +21,42 @@ func (s *KeySet) Has(key int32) bool {
 	return uint(key>>6) < uint(len(s.Words)) && s.Words[key>>6]>>(key&63)&1 != 0
 }
 
-// Each calls visit on the keys in the words lo to hi, in order.
-func (s *KeySet) Each(lo, hi int, visit func(key int32)) {
-	if s.list != nil {
-		for _, key := range s.list {
-			if word := int(key >> 6); lo <= word && word < hi {
-				visit(key)
-			}
-		}
-		return
-	}
+const keyBatch = 256
+
+// batches passes the keys in the words lo to hi to visit, in order, at most keyBatch at a time.
+func (s *KeySet) batches(lo, hi int, visit func(keys []int32)) {
+	var keys [keyBatch]int32
+	n := 0
 	for i, word := range s.Words[lo:hi] {
 		for ; word != 0; word &= word - 1 {
-			visit(int32((lo+i)<<6 + bits.TrailingZeros64(word)))
+			keys[n%keyBatch] = int32((lo+i)<<6 + bits.TrailingZeros64(word))
+			n++
+		}
+		if n > keyBatch-64 {
+			visit(keys[:n])
+			n = 0
 		}
 	}
+	visit(keys[:n])
+}
+
+// sample returns all the keys if they are at most n, and otherwise about n from across the set.
+func (s *KeySet) sample(n int) []int32 {
+	if s.Count <= n {
+		return s.list
+	}
+	keys := make([]int32, 0, n)
+	for i := range n {
+		if s.list != nil {
+			keys = append(keys, s.list[i*len(s.list)/n])
+			continue
+		}
+		lo, hi := i*len(s.Words)/n, (i+1)*len(s.Words)/n
+		if at := slices.IndexFunc(s.Words[lo:hi], func(word uint64) bool { return word != 0 }); at >= 0 {
+			keys = append(keys, int32((lo+at)<<6+bits.TrailingZeros64(s.Words[lo+at])))
+		}
+	}
+	return keys
 }
 
 // Misses reports whether the set certainly has no key from lo to hi. It takes bounded time.
@@ -73,7 +94,7 @@ func NewKeySet(words []uint64) *KeySet {
 	}
 	if s.Count <= listedKeys {
 		list := make([]int32, 0, s.Count)
-		s.Each(0, len(words), func(key int32) { list = append(list, key) })
+		s.batches(0, len(words), func(keys []int32) { list = append(list, keys...) })
 		s.list = list
 	}
 	return s
@@ -116,7 +137,7 @@ func KeysOf(s *Scope, keys []int32, rows Rows, domain int) (set *KeySet, inside 
 		return fewKeysOf(Alloc[uint64](s, size), keys, rows, domain)
 	}
 	words, outside := make([][]uint64, s.threads), atomic.Int64{}
-	s.Ranges(rows.N, max(taskRows, size), func(worker, lo, hi int) {
+	s.Ranges(rows.N, max(rows.taskSize(), size/4), func(worker, lo, hi int) {
 		if words[worker] == nil {
 			words[worker] = Alloc[uint64](s, size)
 		}

@@ -37,6 +37,14 @@ const (
 	taskRows  = 32 << 10 // rows that are worth handing to another worker
 )
 
+// taskSize returns how many of the rows are worth a task. Listed rows cost more, in cache misses.
+func (r Rows) taskSize() int {
+	if r.List != nil {
+		return max(taskRows/8, min(r.N/16, taskRows))
+	}
+	return taskRows
+}
+
 // Filter is a test of rows. Its functions are safe for concurrent use.
 type Filter struct {
 	// Keep moves the rows that pass to the front, in order, and returns how many they are.
@@ -49,71 +57,13 @@ type Filter struct {
 
 // Select returns the rows that pass all the filters, in order.
 func Select(s *Scope, rows Rows, filters []Filter) []int32 {
-	return sift(s, (rows.N+taskRows-1)/taskRows, filters, func(task int, v *sieve) {
-		lo, hi := task*taskRows, min(rows.N, (task+1)*taskRows)
+	size := rows.taskSize()
+	return sift(s, (rows.N+size-1)/size, filters, func(task int, v *sieve) {
+		lo, hi := task*size, min(rows.N, (task+1)*size)
 		if rows.List == nil {
 			v.addRange(lo, hi)
 		} else {
 			v.addList(rows.List[lo:hi])
-		}
-	})
-}
-
-// Index lists the rows that have each key: Rows[Offsets[key]:Offsets[key+1]].
-type Index struct {
-	Offsets, Rows []int32
-}
-
-// Reach returns how many rows have a key of the set: exactly for a small set, else as an estimate.
-func (x Index) Reach(set *KeySet) int {
-	const stripes, stripeWords = 64, 8
-	keys, rows := 0, 0
-	count := func(key int32) { keys, rows = keys+1, rows+len(x.rowsOf(key)) }
-	if set.list != nil || len(set.Words) <= stripes*stripeWords {
-		set.Each(0, len(set.Words), count)
-		return rows
-	}
-	for i := range stripes {
-		lo := i * (len(set.Words) / stripes)
-		set.Each(lo, lo+stripeWords, count)
-	}
-	if keys < stripes {
-		return set.Count * (len(x.Rows)/len(x.Offsets) + 1)
-	}
-	return set.Count * rows / keys
-}
-
-func (x Index) rowsOf(key int32) []int32 {
-	if int(key) >= len(x.Offsets)-1 {
-		return nil
-	}
-	return x.Rows[x.Offsets[key]:x.Offsets[key+1]]
-}
-
-// Select returns the rows that have a key of the set and pass all the filters, in order of key.
-// It touches no other row.
-func (x Index) Select(s *Scope, set *KeySet, filters []Filter) []int32 {
-	if set.list == nil {
-		tasks := min(x.Reach(set)/(taskRows/4)+1, len(set.Words))
-		return sift(s, tasks, filters, func(task int, v *sieve) {
-			set.Each(task*len(set.Words)/tasks, (task+1)*len(set.Words)/tasks, func(key int32) { v.addList(x.rowsOf(key)) })
-		})
-	}
-	// With few keys, one may have most of the rows, so tasks divide rows and not keys.
-	var lists [][]int32
-	starts, size := []int{0}, 0
-	for _, key := range set.list {
-		for list := range slices.Chunk(x.rowsOf(key), taskRows) {
-			if size >= taskRows/4 {
-				starts, size = append(starts, len(lists)), 0
-			}
-			lists, size = append(lists, list), size+len(list)
-		}
-	}
-	starts = append(starts, len(lists))
-	return sift(s, len(starts)-1, filters, func(task int, v *sieve) {
-		for _, list := range lists[starts[task]:starts[task+1]] {
-			v.addList(list)
 		}
 	})
 }
@@ -186,6 +136,23 @@ func (v *sieve) addList(rows []int32) {
 	for len(rows) > 0 {
 		n := copy(v.batch()[v.waiting:], rows)
 		if rows, v.waiting = rows[n:], v.waiting+n; v.waiting == batchRows {
+			v.drain(v.filters)
+			v.scope.Check()
+		}
+	}
+}
+
+// addSpan adds a few rows that lie together, to be filtered with others.
+func (v *sieve) addSpan(lo, hi int32) {
+	for lo < hi {
+		room := v.batch()[v.waiting:]
+		room = room[:min(len(room), int(hi-lo))]
+		if len(room) < 16 {
+			countFromGo(lo, room)
+		} else {
+			countFrom(lo, room)
+		}
+		if lo, v.waiting = lo+int32(len(room)), v.waiting+len(room); v.waiting == batchRows {
 			v.drain(v.filters)
 			v.scope.Check()
 		}

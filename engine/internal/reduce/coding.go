@@ -53,8 +53,8 @@ func (j *Join) ownDomain(m *member) (size int, narrow bool) {
 		return 0, false
 	}
 	var statistics *catalog.Statistics
-	if m.atom.whole() || j.session.WantsStatistics(m.column()) {
-		statistics = j.session.Statistics(m.column())
+	if m.atom.whole() || j.session.WantsStatistics(m.column().Base()) {
+		statistics = j.session.Statistics(m.column().Base())
 	} else {
 		statistics = catalog.Measure(j.session.Scope, j.load(m.atom, m.Column).Column, m.atom.rows)
 	}
@@ -70,8 +70,8 @@ func (j *Join) ownDomain(m *member) (size int, narrow bool) {
 func (j *Join) anchorFor(v *variable) *catalog.Column {
 	var columns []*catalog.Column
 	for _, m := range v.members {
-		if m.narrows() && m.column().Stored() && !v.NullJoins && j.session.WantsDomain(m.column()) {
-			columns = append(columns, m.column())
+		if c := m.column().Base(); m.narrows() && c.Stored() && !v.NullJoins && j.session.WantsDomain(c) {
+			columns = append(columns, c)
 		}
 	}
 	if columns == nil {

@@ -52,6 +52,7 @@ type atom struct {
 	members []*member
 	filters []*logical.Expr // not applied yet
 	columns map[int]loaded
+	sorted  bool // table is a copy in the order of an index
 	dropped bool
 	next    *step // its cheapest step; nil if that has to be worked out again
 }
@@ -161,7 +162,7 @@ func (a *atom) changed() {
 	}
 }
 
-func (a *atom) whole() bool { return a.rows.N == a.table.Rows }
+func (a *atom) whole() bool { return a.rows.N == a.table.Rows && !a.sorted }
 
 // live reports whether the member still joins its atom to another.
 func (m *member) live() bool {

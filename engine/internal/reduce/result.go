@@ -52,7 +52,7 @@ func (j *Join) Source(atom, column int) *catalog.Column { return j.atoms[atom].t
 // Bounds returns the range of an integer column of an atom, if that is cheap to know.
 func (j *Join) Bounds(atom, column int) (lo, hi int64, known bool) {
 	a := j.atoms[atom]
-	c := a.table.Columns[column]
+	c := a.table.Columns[column].Base()
 	if !j.load(a, column).whole || a.rows.N < c.Rows/16 && !j.session.WantsStatistics(c) {
 		return 0, 0, false
 	}

@@ -32,6 +32,7 @@ const (
 	publishCost    = 1.5
 	scatteredCost  = 2.0 // more, for a row that is not next to the last
 	indexKeyCost   = 6.0 // for each key
+	indexRowCost   = 1.5
 	encodeCost     = 8.0
 	loadCost       = 4.0
 	loadStringCost = 20.0
@@ -88,7 +89,7 @@ func (j *Join) shouldApply(m *member) bool {
 // readCost returns the cost of reading the atom's rows in a column, apart from what is done with them.
 func (j *Join) readCost(a *atom, column int) float64 {
 	cost := 0.0
-	if a.rows.N < a.table.Rows/8 {
+	if a.rows.N < a.table.Rows/8 && !a.sorted {
 		cost = scatteredCost * float64(a.rows.N)
 	}
 	if c := a.table.Columns[column]; !j.ready(a, column) {
@@ -123,34 +124,6 @@ func (j *Join) scanStep(a *atom, tests []test, first int) step {
 		}
 		j.shrink(a, rows)
 		j.scan(a, j.companions(a, tests, first))
-	}}
-}
-
-// indexStep fetches the rows of a whole atom that have a key of a set.
-func (j *Join) indexStep(a *atom, tests []test, first int) step {
-	const smallTable = 4096
-	m := tests[first].member
-	if m == nil || !a.whole() || a.rows.N < smallTable || !j.mayKeep(m) {
-		return noStep
-	}
-	wanted, built := j.session.WantsIndex(m.coding())
-	if !wanted || !j.keepable(m) {
-		return noStep
-	}
-	set := m.variable.set
-	cost := func(reach int) float64 { return indexKeyCost*float64(set.Count) + scatteredCost*float64(reach) }
-	if !built { // build it if an even spread of keys would make it pay, and then think again
-		return step{"build index", m.Column, cost(set.Count * a.rows.N / max(m.variable.size, 1)), func() { j.session.Index(m.coding()) }}
-	}
-	index := j.session.Index(m.coding())
-	reach := index.Reach(set)
-	return step{"use index", m.Column, cost(reach), func() {
-		if j.declines(a, tests, float64(reach)/float64(a.rows.N)) {
-			return
-		}
-		others := j.companions(a, tests, first)[1:]
-		rows := index.Select(j.session.Scope, set, j.filters(a, others, reach))
-		j.applied(a, append(others, tests[first]), rows)
 	}}
 }
 
@@ -214,7 +187,9 @@ func (j *Join) shrink(a *atom, rows kernel.Rows) {
 
 // applied records that rows is what passes the tests.
 func (j *Join) applied(a *atom, tests []test, rows []int32) {
-	if len(rows) == a.rows.N {
+	if len(rows) == a.rows.N && a.rows.List == nil && a.sorted {
+		a.rows.List = rows
+	} else if len(rows) == a.rows.N {
 		kernel.Free(j.session.Scope, rows)
 	}
 	j.shrink(a, kernel.Listed(rows))

@@ -39,8 +39,32 @@ type Level struct {
 	Table   []int32
 }
 
-// Index returns a Dense trie of one level, with Range leaves, as an index.
-func (t *Trie) Index() kernel.Index { return kernel.Index{Offsets: t.Levels[0].Offsets, Rows: t.Rows} }
+// Index returns a Dense trie of one level, with Range leaves, as an index of its relation or, if
+// sorted is set, of the relation in the order of the leaves.
+func (t *Trie) Index(sorted bool) kernel.Index {
+	if sorted || t.InOrder {
+		return kernel.Index{Offsets: t.Levels[0].Offsets}
+	}
+	return kernel.Index{Offsets: t.Levels[0].Offsets, Rows: t.Rows}
+}
+
+// Scattered reports whether the rows of such an index's keys mostly lie in different cache lines.
+func (t *Trie) Scattered() bool {
+	const samples, lineRows = 64, 16
+	root, together := t.Levels[0], 0
+	if t.InOrder || len(t.Rows) < 2 {
+		return false
+	} else if len(t.Rows) < 2*len(root.Keys) {
+		return true
+	}
+	for i := range samples {
+		at := i * (len(t.Rows) - 1) / samples
+		if gap := t.Rows[at+1] - t.Rows[at]; 0 < gap && gap < lineRows {
+			together++
+		}
+	}
+	return together < samples/2
+}
 
 // Build builds a trie in memory from into, with scratch space from s. It takes linear time, apart
 // from the sorting of small nodes.
