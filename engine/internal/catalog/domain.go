@@ -98,7 +98,7 @@ func read(v *column.Vector, data *column.Column, rows kernel.Rows, lo int) int {
 // OwnKeys returns the keys, by row, of some rows of an integer column whose values are their codes.
 func OwnKeys(s *kernel.Scope, c *Column, data *column.Column, rows kernel.Rows) []int32 {
 	switch {
-	case c.isOwnKeys(data):
+	case c.IsOwnKeys(data):
 		return data.I32
 	case data.Narrow:
 		return kernel.AsKeys(s, data.I32, data.Valid, rows)

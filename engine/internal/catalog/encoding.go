@@ -47,6 +47,13 @@ func number[T ~int | ~int64 | ~uint8 | ~uint64](a *archive, n *T) {
 	}
 }
 
+func flag(a *archive, b *bool) {
+	one := []bool{*b}
+	if slice(a, &one); a.reading() {
+		*b = one[0]
+	}
+}
+
 // pointee returns what a pointer points to, which is new when reading.
 func pointee[T any](a *archive, p **T) *T {
 	if a.reading() {
@@ -58,7 +65,7 @@ func pointee[T any](a *archive, p **T) *T {
 // thing transfers a copy of an entry's thing. Nothing that the copy points to is changed by writing.
 func (a *archive) thing(k key, t *thing) {
 	switch k.sort {
-	case columnSort, sortedSort:
+	case columnSort, dictionarySort, sortedSort:
 		a.column(&t.column, k.codings[0].Column.Type)
 	case statisticsSort:
 		s := pointee(a, &t.statistics)
@@ -93,6 +100,7 @@ func (a *archive) column(p **column.Column, t types.Type) {
 		c.Type, c.Narrow = t, column.IsNarrow(t)
 	}
 	number(a, &c.Len)
+	flag(a, &c.Dictionary)
 	slice(a, &c.Valid)
 	slice(a, &c.I32)
 	slice(a, &c.I64)
@@ -117,10 +125,7 @@ func (a *archive) trie(t *trie.Trie) {
 		slice(a, &level.Offsets)
 		slice(a, &level.Table)
 	}
-	inOrder := []bool{t.InOrder}
-	if slice(a, &inOrder); a.reading() {
-		t.InOrder = inOrder[0]
-	}
+	flag(a, &t.InOrder)
 	slice(a, &t.Rows)
 	slice(a, &t.Bits)
 }

@@ -65,7 +65,7 @@ func (s *Session) isOwnKeys(c Coding) bool {
 	if c.Anchor != nil || !column.IsNarrow(c.Column.Type) {
 		return false
 	}
-	return c.Column.source() != nil && c.Column.Type.Kind() == types.KindInt || c.Column.isOwnKeys(s.Load(c.Column))
+	return c.Column.source() != nil && c.Column.Type.Kind() == types.KindInt || c.Column.IsOwnKeys(s.Load(c.Column))
 }
 
 // Keys returns the key of each row.

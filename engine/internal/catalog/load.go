@@ -18,16 +18,23 @@ func columnKey(c *Column) key { return keyOf(columnSort, Coding{Column: c}) }
 
 // Loaded reports whether Load would have no file to read.
 func (s *Session) Loaded(c *Column) bool {
-	return c.source() == nil && c.parts == nil || s.has(columnKey(c))
+	return c.source() == nil && c.parts == nil || s.has(columnKey(c)) || s.hasDictionary(c)
 }
 
 // Load returns all of a column.
 func (s *Session) Load(c *Column) *column.Column {
-	if !c.Stored() {
+	switch {
+	case !c.Stored():
 		return c.data
-	} else if c.base != nil {
+	case c.base != nil:
 		return s.loadSorted(c)
+	case s.wantsDictionary(c):
+		return s.withDictionary(c)
 	}
+	return s.asDecoded(c)
+}
+
+func (s *Session) asDecoded(c *Column) *column.Column {
 	return s.keep(columnKey(c), clock.Load, func(into *kernel.Scope) thing { return thing{column: s.decode(into, c, nil)} }).column
 }
 
@@ -49,16 +56,16 @@ func (s *Session) decode(into *kernel.Scope, c *Column, parts []bool) *column.Co
 		options := arrowio.ReadOptions{Threads: into.Threads(), Allocator: column.Allocator(into), Parts: parts}
 		array := kernel.Must(source.ReadColumn(into.Context(), c.index, options))
 		data := column.FromArrow(into, array.DataType(), []arrow.Array{array})
-		if c.isOwnKeys(data) && data.Valid != nil {
+		if c.IsOwnKeys(data) && data.Valid != nil {
 			kernel.FillNulls(into, data.I32, data.Valid, -1)
 		}
 		return data
 	}
 }
 
-// isOwnKeys reports whether a column's data serves as its keys, with -1 under each NULL.
+// IsOwnKeys reports whether a column's data serves as its keys, with -1 under each NULL.
 // Only what was decoded from a file is ours to write that in.
-func (c *Column) isOwnKeys(data *column.Column) bool {
+func (c *Column) IsOwnKeys(data *column.Column) bool {
 	return data.Narrow && data.Type.Kind() == types.KindInt && (data.Valid == nil || c.Base().source() != nil)
 }
 

@@ -43,14 +43,14 @@ func (s *Session) orderOf(c *Column) *trie.Trie {
 // loadSorted returns a sorted column. The text of strings stays with the base, and is not kept twice.
 func (s *Session) loadSorted(c *Column) *column.Column {
 	sorted := *s.keep(keyOf(sortedSort, Coding{Column: c}), clock.Index, func(into *kernel.Scope) thing {
-		data := column.Reorder(into, s.Load(c.base), s.orderOf(c).Rows)
+		data := column.Reorder(into, s.withDictionary(c.base), s.orderOf(c).Rows)
 		if data.Codes != nil {
 			data.Offsets, data.Bytes = nil, nil
 		}
 		return thing{column: data}
 	}).column
 	if sorted.Codes != nil {
-		base := s.Load(c.base)
+		base := s.withDictionary(c.base)
 		sorted.Offsets, sorted.Bytes = base.Offsets, base.Bytes
 	}
 	return &sorted

@@ -45,6 +45,7 @@ type sort uint8
 
 const (
 	columnSort sort = iota
+	dictionarySort
 	statisticsSort
 	repetitionSort
 	domainSort
@@ -203,6 +204,15 @@ func (s *Store) Fresh() *Store {
 
 // Clear drops all that no query uses.
 func (s *Store) Clear() { s.evict(math.MaxInt64) }
+
+// discard unpins an entry, and drops it if no other query uses it.
+func (s *Store) discard(e *entry) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if e.pins--; e.pins == 0 {
+		s.drop(e)
+	}
+}
 
 // intern returns the first column that was given this name.
 func (s *Store) intern(name string, c *Column) *Column {

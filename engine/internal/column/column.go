@@ -29,9 +29,11 @@ type Column struct {
 
 	// Kind String is a list of entries, entry e being Bytes[Offsets[e]:Offsets[e+1]]. Row r holds
 	// entry Codes[r], or entry r if Codes is nil. Entries need not be distinct.
-	Codes   []int32
-	Offsets []int64
-	Bytes   []byte
+	// In a Dictionary they are: entry 0 is for NULLs alone, and the others are distinct and ascending.
+	Dictionary bool
+	Codes      []int32
+	Offsets    []int64
+	Bytes      []byte
 }
 
 // IsNull reports whether a row is NULL.

@@ -34,7 +34,7 @@ func Reorder(s *kernel.Scope, c *Column, rows []int32) *Column {
 	if c.Type.Kind() != types.KindString || len(rows) == 0 {
 		return Gather(s, c, rows)
 	}
-	out := &Column{Type: c.Type, Len: len(rows), Codes: rows, Offsets: c.Offsets, Bytes: c.Bytes}
+	out := &Column{Type: c.Type, Len: len(rows), Dictionary: c.Dictionary, Codes: rows, Offsets: c.Offsets, Bytes: c.Bytes}
 	if c.Codes != nil {
 		out.Codes = kernel.Scratch[int32](s, len(rows))
 		gather(s, out.Codes, c.Codes, rows)
@@ -91,3 +91,22 @@ func (c *Column) spell(s *kernel.Scope, text func(row int) string) {
 }
 
 func (c *Column) entries() int { return max(len(c.Offsets)-1, 0) }
+
+// Touch brings at most BatchRows rows into the processor's cache.
+func (c *Column) Touch(rows []int32) {
+	switch kind := c.Type.Kind(); {
+	case kind == types.KindString:
+		if c.Codes != nil {
+			var entries [BatchRows]int32
+			rows = kernel.Listed(rows).Gather(c.Codes, 0, len(rows), entries[:])
+		}
+		kernel.Touch(c.Offsets, rows)
+		kernel.Strings{Starts: c.Offsets, Text: kernel.String(c.Bytes)}.Touch(rows)
+	case c.Narrow:
+		kernel.Touch(c.I32, rows)
+	case kind == types.KindInt:
+		kernel.Touch(c.I64, rows)
+	case kind == types.KindFloat:
+		kernel.Touch(kernel.View[int64](c.F64), rows)
+	}
+}

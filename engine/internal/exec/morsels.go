@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/trefoil-engine/trefoil/codegen"
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
@@ -56,7 +57,7 @@ func (x *execution) runPipeline(index int, out sink) {
 	for i := range workers {
 		workers[i] = x.newWorker(ctx, index, out)
 	}
-	source.workers = len(workers)
+	source.workers, source.touch = len(workers), x.toucher(index)
 	timer.Enter(clock.Join)
 	started := time.Now()
 	defer func() { x.report.notePipeline(report, workers, time.Since(started)) }()
@@ -111,7 +112,7 @@ func (x *execution) work(w *worker, index int, source *morsels) {
 		run, native := x.loaded.Func()
 		started := time.Now()
 		w.morsel, w.native, w.interpreted = number, w.native || native, w.interpreted || !native
-		run(index, w.env, lo, hi)
+		source.run(lo, hi, native, func(lo, hi int) { run(index, w.env, lo, hi) })
 		took := time.Since(started)
 		if w.finished != nil {
 			w.finished()
@@ -130,6 +131,7 @@ func (x *execution) work(w *worker, index int, source *morsels) {
 // morsels hands out the ranges of a loop, numbered in order.
 type morsels struct {
 	total, workers int
+	touch          func(lo, hi int) // nil if the rows lie together
 
 	mu           sync.Mutex
 	taken, count int
@@ -145,4 +147,44 @@ func (m *morsels) next(size int) (lo, hi, number int) {
 	}
 	lo, m.taken, m.count = m.taken, m.taken+min(size, left), m.count+1
 	return lo, m.taken, m.count - 1
+}
+
+// run runs a morsel. Generated code does too much between two reads for their cache misses to
+// overlap, so scattered rows are touched first, in pieces that the cache can hold.
+func (m *morsels) run(lo, hi int, native bool, run func(lo, hi int)) {
+	const pieceRows = 1024
+	if m.touch == nil || !native {
+		run(lo, hi)
+		return
+	}
+	for ; lo < hi; lo += pieceRows {
+		m.touch(lo, min(hi, lo+pieceRows))
+		run(lo, min(hi, lo+pieceRows))
+	}
+}
+
+// toucher returns a function that reads the columns which a pipeline's first loop will, or nil if
+// that loop is not over a sparse selection.
+func (x *execution) toucher(index int) func(lo, hi int) {
+	steps := x.lowered.Pipelines[index].Steps
+	if len(steps) == 0 || steps[0].Op != ir.Scan || !steps[0].Relation.Selected {
+		return nil
+	}
+	rows := x.rows(steps[0].Relation)
+	var columns []*column.Column
+	for _, in := range x.code.Pipelines[index].Inputs {
+		if (in.Role == codegen.Values || in.Role == codegen.Text) && in.Column.Relation == steps[0].Relation {
+			if c := x.columnToRead(in.Column); rows.N < c.Len/8 || c.Offsets != nil {
+				columns = append(columns, c)
+			}
+		}
+	}
+	if columns == nil {
+		return nil
+	}
+	return func(lo, hi int) {
+		for _, c := range columns {
+			c.Touch(rows.List[lo:hi])
+		}
+	}
 }

@@ -66,7 +66,8 @@ func (x *execution) columnToRead(c *ir.Column) *column.Column {
 	s := x.sorted[c.Relation]
 	switch {
 	case s == nil && c.Type.Kind == ir.Key:
-		return &column.Column{Narrow: true, I32: x.keys(c)}
+		keys := x.keys(c)
+		return &column.Column{Len: len(keys), Narrow: true, I32: keys}
 	case s == nil:
 		return x.column(c)
 	case s.columns[c] == nil:

@@ -6,7 +6,12 @@ import (
 	"sync"
 )
 
-// The loops here store each row and then advance or not, so they have no branch to mispredict.
+// verdicts is 1 for each row of a batch that passes, and 0 for the others. Filters work out all of
+// them before they move a row: no store then has to wait for a load, so cache misses overlap, and no
+// branch depends on the data.
+type verdicts [batchRows]byte
+
+func (v *verdicts) keep(rows []int32) int { return keepMarked(v[:len(rows)], rows) }
 
 func bit(b bool) int {
 	if b {
@@ -54,30 +59,13 @@ func Between(values []int32, lo, hi int64, outside bool) Filter {
 // Between64 is Between for wider values.
 func Between64(values []int64, lo, hi int64, outside bool) Filter {
 	width, flip := uint64(hi-lo), bit(outside)
-	return Filter{
-		Keep: func(rows []int32) int { return keepBetween64(values, lo, width, flip, rows) },
-		Scan: func(first int, out []int32) int {
-			return scanBetween64(values[first:first+len(out)], lo, width, flip, first, out)
-		},
-	}
-}
-
-func keepBetween64(values []int64, lo int64, width uint64, flip int, rows []int32) int {
-	n := 0
-	for _, row := range rows {
-		rows[n] = row
-		n += bit(uint64(values[row]-lo) <= width) ^ flip
-	}
-	return n
-}
-
-func scanBetween64(values []int64, lo int64, width uint64, flip, first int, out []int32) int {
-	n := 0
-	for i, v := range values {
-		out[n] = int32(first + i)
-		n += bit(uint64(v-lo) <= width) ^ flip
-	}
-	return n
+	return Filter{Keep: func(rows []int32) int {
+		var verdicts verdicts
+		for i, row := range rows {
+			verdicts[i] = byte(bit(uint64(values[row]-lo) <= width) ^ flip)
+		}
+		return verdicts.keep(rows)
+	}}
 }
 
 // Orders says for which outcomes of a comparison a row is kept: less, equal and greater.
@@ -86,13 +74,12 @@ type Orders [3]bool
 // Compared keeps the rows by how two columns compare.
 func Compared[A, B int32 | int64](a []A, b []B, keep Orders) Filter {
 	return Filter{Keep: func(rows []int32) int {
-		n := 0
-		for _, row := range rows {
+		var verdicts verdicts
+		for i, row := range rows {
 			x, y := int64(a[row]), int64(b[row])
-			rows[n] = row
-			n += bit(keep[bit(x >= y)+bit(x > y)])
+			verdicts[i] = byte(bit(keep[bit(x >= y)+bit(x > y)]))
 		}
-		return n
+		return verdicts.keep(rows)
 	}}
 }
 
@@ -100,24 +87,22 @@ func Compared[A, B int32 | int64](a []A, b []B, keep Orders) Filter {
 func WithBit(valid []byte, want bool) Filter {
 	flip := bit(!want)
 	return Filter{Keep: func(rows []int32) int {
-		n := 0
-		for _, row := range rows {
-			rows[n] = row
-			n += int(valid[row>>3]>>(row&7)&1) ^ flip
+		var verdicts verdicts
+		for i, row := range rows {
+			verdicts[i] = valid[row>>3]>>(row&7)&1 ^ byte(flip)
 		}
-		return n
+		return verdicts.keep(rows)
 	}}
 }
 
 // Passing keeps the rows that pass a test, at the cost of a call for each.
 func Passing(test func(row int32) bool) Filter {
 	return Filter{Keep: func(rows []int32) int {
-		n := 0
-		for _, row := range rows {
-			rows[n] = row
-			n += bit(test(row))
+		var verdicts verdicts
+		for i, row := range rows {
+			verdicts[i] = byte(bit(test(row)))
 		}
-		return n
+		return verdicts.keep(rows)
 	}}
 }
 

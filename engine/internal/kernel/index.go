@@ -6,15 +6,17 @@ type Index struct {
 	Offsets, Rows []int32
 }
 
-// span is a range of an index's rows.
-type span struct{ lo, hi int32 }
+// Span is the rows from Lo up to Hi.
+type Span struct{ Lo, Hi int32 }
 
-func (x Index) spanOf(key int32) span {
+func (x Index) spanOf(key int32) Span {
 	if int(key) >= len(x.Offsets)-1 {
-		return span{}
+		return Span{}
 	}
-	return span{x.Offsets[key], x.Offsets[key+1]}
+	return Span{x.Offsets[key], x.Offsets[key+1]}
 }
+
+const indexTaskRows = taskRows / 8
 
 // Reach returns how many rows have a key of the set: exactly for a small set, else as an estimate.
 func (x Index) Reach(set *KeySet) int {
@@ -22,7 +24,7 @@ func (x Index) Reach(set *KeySet) int {
 	keys, rows := 0, 0
 	for _, key := range set.sample(samples) {
 		s := x.spanOf(key)
-		keys, rows = keys+1, rows+int(s.hi-s.lo)
+		keys, rows = keys+1, rows+int(s.Hi-s.Lo)
 	}
 	return set.Count * rows / max(keys, 1)
 }
@@ -30,12 +32,11 @@ func (x Index) Reach(set *KeySet) int {
 // Select returns the rows that have a key of the set and pass all the filters, in order of key.
 // It touches no other row.
 func (x Index) Select(s *Scope, set *KeySet, filters []Filter) []int32 {
-	const taskSize = taskRows / 8
 	if set.list == nil {
-		tasks := min((x.Reach(set)+4*set.Count)/taskSize+1, 64*s.threads, len(set.Words))
+		tasks := min((x.Reach(set)+4*set.Count)/indexTaskRows+1, 64*s.threads, len(set.Words))
 		return sift(s, tasks, filters, func(task int, v *sieve) {
 			set.batches(task*len(set.Words)/tasks, (task+1)*len(set.Words)/tasks, func(keys []int32) {
-				var spans [keyBatch]span
+				var spans [keyBatch]Span
 				for i, key := range keys { // apart from their use, so that the cache misses overlap
 					spans[i] = x.spanOf(key)
 				}
@@ -43,31 +44,44 @@ func (x Index) Select(s *Scope, set *KeySet, filters []Filter) []int32 {
 			})
 		})
 	}
-	// With few keys, one may have most of the rows, so tasks divide rows and not keys.
-	spans, starts, size := make([]span, 0, len(set.list)), []int{0}, int32(0)
-	for _, key := range set.list {
-		for rest := x.spanOf(key); rest.lo < rest.hi; {
-			if size >= taskSize {
-				starts, size = append(starts, len(spans)), 0
-			}
-			n := min(rest.hi-rest.lo, taskRows)
-			spans, size, rest.lo = append(spans, span{rest.lo, rest.lo + n}), size+n, rest.lo+n
-		}
+	spans := make([]Span, len(set.list))
+	for i, key := range set.list {
+		spans[i] = x.spanOf(key)
 	}
-	starts = append(starts, len(spans))
-	return sift(s, len(starts)-1, filters, func(task int, v *sieve) { x.add(v, spans[starts[task]:starts[task+1]]) })
+	return x.selectSpans(s, spans, filters)
 }
 
-func (x Index) add(v *sieve, spans []span) {
+// SelectSpans is Select for some ranges of rows.
+func SelectSpans(s *Scope, spans []Span, filters []Filter) []int32 {
+	return Index{}.selectSpans(s, spans, filters)
+}
+
+// selectSpans divides rows among its tasks, and not spans, since one may have most of them.
+func (x Index) selectSpans(s *Scope, spans []Span, filters []Filter) []int32 {
+	pieces, starts, size := make([]Span, 0, len(spans)), []int{0}, int32(0)
+	for _, rest := range spans {
+		for rest.Lo < rest.Hi {
+			if size >= indexTaskRows {
+				starts, size = append(starts, len(pieces)), 0
+			}
+			n := min(rest.Hi-rest.Lo, taskRows)
+			pieces, size, rest.Lo = append(pieces, Span{rest.Lo, rest.Lo + n}), size+n, rest.Lo+n
+		}
+	}
+	starts = append(starts, len(pieces))
+	return sift(s, len(starts)-1, filters, func(task int, v *sieve) { x.add(v, pieces[starts[task]:starts[task+1]]) })
+}
+
+func (x Index) add(v *sieve, spans []Span) {
 	for _, s := range spans {
 		switch {
 		case x.Rows != nil:
-			v.addList(x.Rows[s.lo:s.hi])
-		case s.hi-s.lo >= batchRows:
+			v.addList(x.Rows[s.Lo:s.Hi])
+		case s.Hi-s.Lo >= batchRows:
 			v.drain(v.filters)
-			v.addRange(int(s.lo), int(s.hi))
+			v.addRange(int(s.Lo), int(s.Hi))
 		default:
-			v.addSpan(s.lo, s.hi)
+			v.addSpan(s.Lo, s.Hi)
 		}
 	}
 }

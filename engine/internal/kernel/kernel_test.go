@@ -55,24 +55,26 @@ func TestFilters(t *testing.T) {
 		set, _ := KeysOf(s, members, Rows{N: len(members)}, 600)
 		list, texts := randomStrings(r, n)
 		needle := "abcabca"[:2+r.IntN(6)]
-		contains := list.Matching(StringTest{Accepts: func(s string) bool { return strings.Contains(s, needle) }, Needle: needle, Length: [2]int{0, math.MaxInt}})
-		starts := list.Matching(StringTest{Accepts: func(s string) bool { return len(s) <= 9 && strings.HasPrefix(s, "ab") }, Prefix: "ab", Length: [2]int{0, 9}})
+		contains := list.Matching(StringTest{Accepts: func(s string) bool { return strings.Contains(s, needle) }, Needle: needle})
+		starts := list.Matching(StringTest{Accepts: func(s string) bool { return len(s) <= 9 && strings.HasPrefix(s, "ab") }, Prefixes: []string{"ab"}})
+		words := []string{"a", "cab", "bb"}
+		isWord := list.Matching(StringTest{Accepts: func(s string) bool { return slices.Contains(words, s) }, Prefixes: words, Whole: true})
 		codes := draw(n, func() int32 { return r.Int32N(r.Int32N(int32(n)) + 1) })
 		cases := map[string]struct {
 			Filter
 			test func(row int32) bool
 		}{
-			"in set":     {InSet(keys, set), func(i int32) bool { return slices.Contains(members, keys[i]) }},
-			"between":    {Between(keys, -5, 300, false), func(i int32) bool { return -5 <= keys[i] && keys[i] <= 300 }},
-			"above":      {Between(keys, math.MinInt64, 80, true), func(i int32) bool { return keys[i] > 80 }},
-			"beyond":     {Between(keys, 1<<40, math.MaxInt64, false), func(int32) bool { return false }},
-			"below":      {Between64(wide, 300, math.MaxInt64, true), func(i int32) bool { return wide[i] < 300 }},
-			"compared":   {Compared(keys, wide, Orders{true, true, false}), func(i int32) bool { return int64(keys[i]) <= wide[i] }},
-			"null":       {WithBit(valid, false), func(i int32) bool { return isNull(valid, i) }},
-			"contains":   {contains, func(i int32) bool { return strings.Contains(texts[i], needle) }},
-			"starts":     {starts, func(i int32) bool { return len(texts[i]) <= 9 && strings.HasPrefix(texts[i], "ab") }},
-			"by entry":   {ByEntry(s, codes, n, 1, contains), func(i int32) bool { return strings.Contains(texts[codes[i]], needle) }},
-			"in advance": {ByEntry(s, codes, n, 4*n, contains), func(i int32) bool { return strings.Contains(texts[codes[i]], needle) }},
+			"in set":   {InSet(keys, set), func(i int32) bool { return slices.Contains(members, keys[i]) }},
+			"between":  {Between(keys, -5, 300, false), func(i int32) bool { return -5 <= keys[i] && keys[i] <= 300 }},
+			"above":    {Between(keys, math.MinInt64, 80, true), func(i int32) bool { return keys[i] > 80 }},
+			"beyond":   {Between(keys, 1<<40, math.MaxInt64, false), func(int32) bool { return false }},
+			"below":    {Between64(wide, 300, math.MaxInt64, true), func(i int32) bool { return wide[i] < 300 }},
+			"compared": {Compared(keys, wide, Orders{true, true, false}), func(i int32) bool { return int64(keys[i]) <= wide[i] }},
+			"null":     {WithBit(valid, false), func(i int32) bool { return isNull(valid, i) }},
+			"contains": {contains, func(i int32) bool { return strings.Contains(texts[i], needle) }},
+			"starts":   {starts, func(i int32) bool { return len(texts[i]) <= 9 && strings.HasPrefix(texts[i], "ab") }},
+			"by entry": {ByEntry(codes, contains), func(i int32) bool { return strings.Contains(texts[codes[i]], needle) }},
+			"one of":   {isWord, func(i int32) bool { return slices.Contains(words, texts[i]) }},
 			"any of all": {Any(All(InSet(keys, set), WithBit(valid, true)), Between64(wide, 0, 99, false), None()), func(i int32) bool {
 				return set.Has(keys[i]) && !isNull(valid, i) || 0 <= wide[i] && wide[i] <= 99
 			}},
@@ -136,8 +138,8 @@ func TestIndexSelect(t *testing.T) {
 		for _, x := range []Index{index, {Offsets: index.Offsets}} {
 			var want []int32
 			for _, key := range keysIn(set) {
-				for at := x.spanOf(key); at.lo < at.hi; at.lo++ {
-					if row := (Rows{List: x.Rows}).At(int(at.lo)); odd(row) {
+				for at := x.spanOf(key); at.Lo < at.Hi; at.Lo++ {
+					if row := (Rows{List: x.Rows}).At(int(at.Lo)); odd(row) {
 						want = append(want, row)
 					}
 				}

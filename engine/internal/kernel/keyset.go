@@ -173,9 +173,35 @@ func fewKeysOf(words []uint64, keys []int32, rows Rows, domain int) (set *KeySet
 	return newListedSet(words, list), inside
 }
 
+// clustered guesses from a few pairs whether most neighbours among the keys fall in one word.
+func clustered(keys []int32) bool {
+	const pairs = 8
+	alike := 0
+	for i := 1; i < len(keys); i += len(keys)/pairs + 1 {
+		alike += bit(keys[i]>>6 == keys[i-1]>>6)
+	}
+	return alike >= pairs-2
+}
+
 // mark sets the bit of each key in the domain, and returns how many were not.
 func mark(words []uint64, keys []int32, domain int) int {
 	outside := 0
+	if clustered(keys) {
+		// A word is gathered in a register, or each key would wait for the store before it.
+		at, word := int32(0), uint64(0)
+		for _, key := range keys {
+			if uint(key) >= uint(domain) {
+				outside++
+				continue
+			} else if key>>6 != at {
+				words[at] |= word
+				at, word = key>>6, 0
+			}
+			word |= 1 << (key & 63)
+		}
+		words[at] |= word
+		return outside
+	}
 	for _, key := range keys {
 		if uint(key) < uint(domain) {
 			words[key>>6] |= 1 << (key & 63)

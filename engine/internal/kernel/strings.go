@@ -1,5 +1,7 @@
 package kernel
 
+import "slices"
+
 // Strings is a list of entries: entry e is Text[Starts[e]:Starts[e+1]].
 type Strings struct {
 	Starts []int64
@@ -8,55 +10,95 @@ type Strings struct {
 
 // StringTest is a predicate on strings, with what is known of all that it accepts.
 type StringTest struct {
-	Accepts func(string) bool
-	Prefix  string // they start with it
-	Needle  string // they contain it
-	Length  [2]int // their least and greatest length
+	Accepts  func(string) bool
+	Prefixes []string // they start with one of these, if there are any
+	Whole    bool     // and go no further
+	Needle   string   // they contain it
+}
+
+// outline is the lengths and first bytes that an accepted string can have.
+type outline struct {
+	lengths uint64     // a bit for each; the last stands for all longer ones
+	firsts  *[256]byte // 1 for each; nil for any
+}
+
+func (t StringTest) outline() outline {
+	o := outline{lengths: ^uint64(0) << min(len(t.Needle), 63)}
+	if len(t.Prefixes) == 0 || slices.Contains(t.Prefixes, "") {
+		return o
+	}
+	lengths := uint64(0)
+	o.firsts = new([256]byte)
+	for _, prefix := range t.Prefixes {
+		if o.firsts[prefix[0]] = 1; t.Whole {
+			lengths |= 1 << min(len(prefix), 63)
+		} else {
+			lengths |= ^uint64(0) << min(len(prefix), 63)
+		}
+	}
+	o.lengths &= lengths
+	return o
 }
 
 // Matching keeps the entries that a test accepts. Their lengths, first bytes and a sign of the needle
 // are checked first, a batch at a time, so that few come as far as a call.
 func (list Strings) Matching(test StringTest) Filter {
+	outline := test.outline()
 	return Filter{Keep: func(entries []int32) int {
-		entries = entries[:list.plausible(test, entries)]
-		if len(test.Needle) > 1 && test.Prefix == "" {
+		entries = entries[:list.withOutline(outline, entries)]
+		if len(test.Needle) > 1 {
 			entries = entries[:keepWithEnds(list, test.Needle, entries)]
 		}
-		n := 0
-		for _, e := range entries {
-			entries[n] = e
-			n += bit(test.Accepts(list.Text[list.Starts[e]:list.Starts[e+1]]))
+		var verdicts verdicts
+		for i, e := range entries {
+			verdicts[i] = byte(bit(test.Accepts(list.Text[list.Starts[e]:list.Starts[e+1]])))
 		}
-		return n
+		return verdicts.keep(entries)
 	}}
 }
 
-func (list Strings) plausible(test StringTest, entries []int32) int {
-	n := 0
-	shortest, spread := int64(max(test.Length[0], len(test.Prefix))), uint64(test.Length[1]-max(test.Length[0], len(test.Prefix)))
+// withOutline also brings the text of the entries that it keeps into the cache.
+func (list Strings) withOutline(o outline, entries []int32) int {
+	var verdicts verdicts
+	for i, e := range entries {
+		verdicts[i] = byte(o.lengths >> (min(list.Starts[e+1]-list.Starts[e], 63) & 63) & 1)
+	}
+	entries = entries[:verdicts.keep(entries)]
+	if o.firsts == nil {
+		list.Touch(entries)
+		return len(entries)
+	}
+	for i, e := range entries {
+		verdicts[i] = o.firsts[list.Text[list.Starts[e]]]
+	}
+	return verdicts.keep(entries)
+}
+
+// Touch reads the first byte of some entries, many at once, so that later reads find it in the cache.
+//
+//go:noinline
+func (list Strings) Touch(entries []int32) (sum byte) {
 	for _, e := range entries {
-		entries[n] = e
-		n += bit(uint64(list.Starts[e+1]-list.Starts[e]-shortest) <= spread)
+		if at := uint64(list.Starts[e]); at < uint64(len(list.Text)) {
+			sum += list.Text[at]
+		}
 	}
-	if test.Prefix == "" {
-		return n
+	return sum
+}
+
+// Touch is Strings.Touch for plain values.
+//
+//go:noinline
+func Touch[T int32 | int64](values []T, rows []int32) (sum T) {
+	for _, row := range rows {
+		sum += values[row]
 	}
-	entries, n = entries[:n], 0
-	for _, e := range entries {
-		entries[n] = e
-		n += bit(list.Text[list.Starts[e]] == test.Prefix[0])
-	}
-	return n
+	return sum
 }
 
 // ByEntry turns a filter of a dictionary's entries into one of the rows that refer to them by codes.
-// If it will see many more rows than there are entries, it tests each entry in advance.
-func ByEntry(s *Scope, codes []int32, entries, rows int, filter Filter) Filter {
-	if entries <= rows/2 {
-		accepted := Select(s, Rows{N: entries}, []Filter{filter})
-		set, _ := KeysOf(s, accepted, Rows{N: len(accepted)}, entries)
-		return InSet(codes, set)
-	}
+// It tests only the entries that it meets.
+func ByEntry(codes []int32, filter Filter) Filter {
 	return Filter{Keep: func(rows []int32) int { return keepByEntry(codes, filter, rows) }}
 }
 
@@ -64,6 +106,7 @@ func ByEntry(s *Scope, codes []int32, entries, rows int, filter Filter) Filter {
 // low bits catches the repeats.
 func keepByEntry(codes []int32, filter Filter, rows []int32) int {
 	var buffer, places [batchRows]int32
+	var verdicts verdicts
 	var recent [1024]int32 // a place in distinct
 	batch := Listed(rows).Gather(codes, 0, len(rows), buffer[:])
 	both := make([]int32, 2*len(rows))
@@ -81,10 +124,8 @@ func keepByEntry(codes []int32, filter Filter, rows []int32) int {
 		verdict := bit(len(accepted) > 0 && accepted[0] == e)
 		distinct[i], accepted = int32(verdict), accepted[verdict:]
 	}
-	n := 0
-	for i, row := range rows {
-		rows[n] = row
-		n += int(distinct[places[i]])
+	for i := range rows {
+		verdicts[i] = byte(distinct[places[i]])
 	}
-	return n
+	return verdicts.keep(rows)
 }

@@ -31,3 +31,12 @@ func keepBetweenGo(lo int32, width uint32, outside bool, values, rows []int32, i
 	}
 	return n
 }
+
+// keepMarkedGo keeps the rows whose mark is 1, the others' being 0. It goes on as keepInSetGo does.
+func keepMarkedGo(marks []byte, rows []int32, i, n int) int {
+	for ; i < len(marks); i++ {
+		rows[n] = rows[i]
+		n += int(marks[i])
+	}
+	return n
+}

@@ -43,6 +43,14 @@ func keepBetween(lo int32, width uint32, outside bool, values, rows []int32) int
 	return keepBetweenGo(lo, width, outside, values, rows, done, n)
 }
 
+func keepMarked(marks []byte, rows []int32) int {
+	done, n := vectorRows(len(marks)), 0
+	if done > 0 {
+		n = keepMarkedAVX2(marks[:done], rows[:done])
+	}
+	return keepMarkedGo(marks, rows, done, n)
+}
+
 // keepWithEnds drops entries that cannot contain the needle, as they lack its first and last byte at
 // its distance. That pays only in vector registers, so its twin drops none.
 func keepWithEnds(list Strings, needle string, entries []int32) int {
@@ -63,6 +71,9 @@ func keepInSetAVX2(words []uint64, keys, rows []int32) int
 
 //go:noescape
 func keepBetweenAVX2(lo int32, width uint32, flip uint64, values, rows []int32) int
+
+//go:noescape
+func keepMarkedAVX2(marks []byte, rows []int32) int
 
 // keepWithEndsAVX2 keeps, unread, an entry so near the end of text that a vector would pass it.
 //

@@ -93,6 +93,26 @@ loop:
 	VZEROUPPER
 	RET
 
+// func keepMarkedAVX2(marks []byte, rows []int32) int
+TEXT ·keepMarkedAVX2(SB), NOSPLIT, $0-56
+	MOVQ marks_base+0(FP), SI
+	MOVQ marks_len+8(FP), CX
+	MOVQ rows_base+24(FP), DI
+	LEAQ ·lanesOf(SB), R8
+	XORQ BX, BX
+	XORQ DX, DX
+
+loop:
+	VMOVQ     (SI)(BX*1), X0
+	VPSLLQ    $7, X0, X0
+	VPMOVMSKB X0, AX
+	KEEP
+	CMPQ      BX, CX
+	JL        loop
+	MOVQ      DX, ret+48(FP)
+	VZEROUPPER
+	RET
+
 // func keepWithEndsAVX2(starts []int64, text, needle string, entries []int32) int
 TEXT ·keepWithEndsAVX2(SB), NOSPLIT, $0-88
 	MOVQ         starts_base+0(FP), R8

@@ -16,7 +16,11 @@ func twins(r *rand.Rand, n, domain int) map[string][2]func(rows []int32) int {
 		values[r.IntN(n)] = []int32{-1, math.MinInt32, math.MaxInt32, int32(domain)}[r.IntN(4)]
 	}
 	lo, width, outside := r.Int32N(int32(domain)+9)-9, r.Uint32N(uint32(domain)+1), r.IntN(2) == 0
+	marks := draw(n, func() byte { return byte(r.IntN(2)) })
 	return map[string][2]func(rows []int32) int{
+		"marked": {
+			func(rows []int32) int { return keepMarked(marks, rows) },
+			func(rows []int32) int { return keepMarkedGo(marks, rows, 0, 0) }},
 		"in set": {
 			func(rows []int32) int { return keepInSet(words, values, rows) },
 			func(rows []int32) int { return keepInSetGo(words, values, rows, 0, 0) }},

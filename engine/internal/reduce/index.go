@@ -18,7 +18,9 @@ func (j *Join) indexStep(a *atom, tests []test, first int) step {
 	if !wanted || !j.keepable(m) {
 		return noStep
 	}
-	cost := func(reach int) float64 { return indexKeyCost*float64(set.Count) + indexRowCost*float64(reach) }
+	cost := func(reach int) float64 {
+		return j.deferred(tests[first], indexKeyCost*float64(set.Count)+indexRowCost*float64(reach))
+	}
 	if !built { // build it if an even spread of keys would make it pay, and then think again
 		return step{"build index", m.Column, cost(set.Count * a.rows.N / max(m.variable.size, 1)), func() { j.session.Index(coding) }}
 	}
@@ -30,22 +32,23 @@ func (j *Join) indexStep(a *atom, tests []test, first int) step {
 		}
 		const worthSorting = 2048
 		others := j.companions(a, tests, first)[1:]
-		sorted := reach >= worthSorting && index.Scattered() && j.sort(a, coding)
+		sorted := reach >= worthSorting && index.Scattered() && j.sortBy(m)
 		rows := index.Index(sorted).Select(j.session.Scope, set, j.filters(a, others, reach))
 		j.applied(a, append(others, tests[first]), rows)
 	}}
 }
 
-// sort has a whole atom read its columns from kept copies in the order of an index, if they are
+// sortBy has a whole atom read its columns from kept copies in the order of an index, if they are
 // worth keeping, so that all it does from then on runs through memory in order.
-func (j *Join) sort(a *atom, by catalog.Coding) bool {
+func (j *Join) sortBy(by *member) bool {
+	a := by.atom
 	sorted := &catalog.Table{Columns: make([]*catalog.Column, len(a.table.Columns))}
 	wanted := true
 	for _, column := range a.Columns {
 		if !a.table.Columns[column].Stored() {
 			return false
 		}
-		c := j.session.Sorted(a.table.Columns[column], []catalog.Coding{by}, ir.Dense)
+		c := j.session.Sorted(a.table.Columns[column], []catalog.Coding{by.coding()}, ir.Dense)
 		sorted.Columns[column], sorted.Rows, wanted = c, c.Rows, j.session.WantsSorted(c) && wanted
 	}
 	if !wanted {
@@ -54,7 +57,8 @@ func (j *Join) sort(a *atom, by catalog.Coding) bool {
 	a.table, a.rows, a.sorted = sorted, kernel.Rows{N: sorted.Rows}, true
 	clear(a.columns)
 	for _, m := range a.members {
-		m.keys, m.published, m.keepable = nil, false, verdict{}
+		m.keys, m.keepable = nil, verdict{}
+		m.published = m.published && m == by // rows with no key are gone
 	}
 	return true
 }

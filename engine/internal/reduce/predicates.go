@@ -127,14 +127,7 @@ func (c compiler) column(e *logical.Expr) *column.Column { return c.join.load(c.
 // compile returns the filter of the rows for which e is the wanted truth value, and so not NULL.
 func (c compiler) compile(e *logical.Expr, want bool) kernel.Filter {
 	if only := onlyStringColumn(e); only != nil {
-		data := c.column(only)
-		f := logic(e, want, func(e *logical.Expr, want bool) kernel.Filter {
-			return kernel.Strings{Starts: data.Offsets, Text: kernel.String(data.Bytes)}.Matching(stringTest(e, want))
-		})
-		if data.Codes != nil {
-			f = kernel.ByEntry(c.join.session.Scope, data.Codes, len(data.Offsets)-1, c.rows, f)
-		}
-		return notNull(f, data)
+		return c.strings(c.column(only), e, want)
 	}
 	switch e.Op {
 	case logical.OpAnd, logical.OpOr, logical.OpNot:
@@ -156,7 +149,11 @@ func (c compiler) compile(e *logical.Expr, want bool) kernel.Filter {
 	if right.Op == logical.OpColumn {
 		return notNull(notNull(compareColumns(c.column(left), c.column(right), keep), c.column(left)), c.column(right))
 	}
-	return notNull(compareWith(c.column(left), right.Value, keep), c.column(left))
+	data := c.column(left)
+	if lo, hi, outside := interval(keep, right.Value.Int); c.atom.table.Columns[left.Column].IsOwnKeys(data) && (lo <= -1 && -1 <= hi) == outside {
+		return between(data, lo, hi, outside) // the -1 under each NULL fails by itself
+	}
+	return notNull(compareWith(data, right.Value, keep), data)
 }
 
 // connect compiles AND, OR or NOT by De Morgan's laws, which hold in three-valued logic.

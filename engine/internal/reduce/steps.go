@@ -30,9 +30,9 @@ func (s step) or(other step) step {
 const (
 	probeCost      = 0.7
 	publishCost    = 1.5
-	scatteredCost  = 2.0 // more, for a row that is not next to the last
-	indexKeyCost   = 6.0 // for each key
-	indexRowCost   = 1.5
+	scatteredCost  = 2.0  // more, for a row that is not next to the last
+	indexKeyCost   = 20.0 // for each key
+	indexRowCost   = 1.0
 	encodeCost     = 8.0
 	loadCost       = 4.0
 	loadStringCost = 20.0
@@ -117,7 +117,7 @@ func (j *Join) scanStep(a *atom, tests []test, first int) step {
 	if t.member != nil && j.mustEncode(t.member) {
 		cost += encodeCost * float64(a.rows.N)
 	}
-	return step{"scan", t.columns[0], cost, func() {
+	return step{"scan", t.columns[0], j.deferred(t, cost), func() {
 		rows := a.rows
 		if misses := t.misses(); a.whole() && misses != nil {
 			rows = j.session.Candidates(a.table.Columns[t.columns[0]], misses)
@@ -127,14 +127,38 @@ func (j *Join) scanStep(a *atom, tests []test, first int) step {
 	}}
 }
 
+// last is added to the cost of a step that is of no use to any other, so that it is taken only once.
+const last = 1e12
+
+// deferred returns the cost at which a test should compete. One that would drop few rows waits.
+func (j *Join) deferred(t test, cost float64) float64 {
+	switch m := t.member; {
+	case m == nil:
+		return cost
+	case m.isLeaf():
+		return 2*last + cost
+	case m.applied > 0:
+		return cost / (1.05 - float64(m.variable.set.Count)/float64(m.applied))
+	}
+	return cost
+}
+
+// isLeaf reports whether the member's atom has said all that it has to say to others.
+func (m *member) isLeaf() bool {
+	return m.published && len(m.atom.filters) == 0 && all(m.atom.members, func(other *member) bool { return other == m || !other.live() })
+}
+
 // publishStep intersects the member's keys into its variable's set.
 func (j *Join) publishStep(m *member, shrinking bool) step {
 	a, v := m.atom, m.variable
 	publish := func() { j.publish(m) }
-	if a.whole() && len(a.filters) == 0 && j.keptSet(m) && (!v.filtered || !shrinking) {
+	if a.whole() && len(a.filters) == 0 && j.keptSet(m) {
 		// This reads no row, and may show that the atom has nothing to lose.
 		cost := float64(v.size) / 64
-		if v.set == nil && j.ear(a) == nil {
+		if v.set != nil {
+			cost = min(cost, float64(v.set.Count)*indexKeyCost/2)
+		}
+		if v.set == nil && j.ear(a) == nil || v.filtered && len(j.pendingTests(a)) > 1 {
 			cost = float64(a.rows.N)
 		}
 		return step{"publish", m.Column, cost, publish}
@@ -145,6 +169,9 @@ func (j *Join) publishStep(m *member, shrinking bool) step {
 	cost := publishCost*float64(a.rows.N) + j.readCost(a, m.Column)
 	if a.whole() && len(a.Filters) == 0 && m.applied == never {
 		cost *= blindFactor
+	}
+	if v.set != nil && !m.hasOther(func(other *member) bool { return !other.isLeaf() }) {
+		cost += last
 	}
 	return step{"publish", m.Column, cost, publish}
 }
@@ -187,12 +214,19 @@ func (j *Join) shrink(a *atom, rows kernel.Rows) {
 
 // applied records that rows is what passes the tests.
 func (j *Join) applied(a *atom, tests []test, rows []int32) {
+	alone := tests[0].member
+	if len(tests) > 1 || alone == nil || !alone.published || !alone.narrows() {
+		alone = nil
+	}
 	if len(rows) == a.rows.N && a.rows.List == nil && a.sorted {
 		a.rows.List = rows
 	} else if len(rows) == a.rows.N {
 		kernel.Free(j.session.Scope, rows)
 	}
 	j.shrink(a, kernel.Listed(rows))
+	if alone != nil { // it lost whole keys, so it has just those of the set
+		alone.published, alone.distinct = true, alone.variable.set.Count
+	}
 	for _, t := range tests {
 		if t.member != nil {
 			t.member.applied = t.member.variable.set.Count

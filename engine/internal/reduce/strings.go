@@ -1,9 +1,12 @@
 package reduce
 
 import (
-	"math"
+	"cmp"
+	"slices"
+	"sort"
 	"strings"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
@@ -26,28 +29,97 @@ func onlyStringColumn(filter *logical.Expr) *logical.Expr {
 	return only
 }
 
+// strings compiles such a filter. If few enough entries could pass, it tests those in advance, and
+// the rows' codes are then only looked up in a set.
+func (c compiler) strings(data *column.Column, e *logical.Expr, want bool) kernel.Filter {
+	list := kernel.Strings{Starts: data.Offsets, Text: kernel.String(data.Bytes)}
+	f := logic(e, want, func(e *logical.Expr, want bool) kernel.Filter { return list.Matching(stringTest(e, want)) })
+	if data.Codes == nil {
+		return notNull(f, data)
+	}
+	ranges := []kernel.Span{{Hi: int32(len(data.Offsets) - 1)}}
+	if data.Dictionary {
+		ranges = candidates(data, e, want)
+	}
+	if size(ranges) > c.rows/2 {
+		return notNull(kernel.ByEntry(data.Codes, f), data)
+	}
+	scope := c.join.session.Scope
+	accepted := kernel.SelectSpans(scope, ranges, []kernel.Filter{f})
+	set, _ := kernel.KeysOf(scope, accepted, kernel.Rows{N: len(accepted)}, len(data.Offsets)-1)
+	if f = kernel.InSet(data.Codes, set); data.Dictionary {
+		return f
+	}
+	return notNull(f, data)
+}
+
+func size(ranges []kernel.Span) (n int) {
+	for _, r := range ranges {
+		n += int(r.Hi - r.Lo)
+	}
+	return n
+}
+
+// candidates returns ranges of a sorted dictionary that hold every entry for which e is as wanted.
+// They do not overlap.
+func candidates(data *column.Column, e *logical.Expr, want bool) (ranges []kernel.Span) {
+	entries := len(data.Offsets) - 1
+	first := func(test func(entry string) bool) int32 {
+		return int32(1 + sort.Search(entries-1, func(i int) bool { return test(data.Entry(i + 1)) }))
+	}
+	switch {
+	case e.Op == logical.OpNot:
+		return candidates(data, e.Args[0], !want)
+	case isConnective(e):
+		for i, arg := range e.Args {
+			if own := candidates(data, arg, want); (e.Op == logical.OpOr) == want {
+				ranges = append(ranges, own...)
+			} else if i == 0 || size(own) < size(ranges) {
+				ranges = own
+			}
+		}
+	default:
+		t := stringTest(e, want)
+		if len(t.Prefixes) == 0 {
+			return []kernel.Span{{Lo: 1, Hi: int32(entries)}}
+		}
+		for _, prefix := range t.Prefixes {
+			ranges = append(ranges, kernel.Span{Lo: first(func(s string) bool { return s >= prefix }),
+				Hi: first(func(s string) bool { return s > prefix && (t.Whole || !strings.HasPrefix(s, prefix)) })})
+		}
+	}
+	slices.SortFunc(ranges, func(a, b kernel.Span) int { return cmp.Compare(a.Lo, b.Lo) })
+	for i := 1; i < len(ranges); i++ {
+		ranges[i].Lo = max(ranges[i].Lo, ranges[i-1].Hi)
+		ranges[i].Hi = max(ranges[i].Hi, ranges[i].Lo)
+	}
+	return ranges
+}
+
 // stringTest returns the test that a comparison, IN or call has the wanted truth value.
-func stringTest(e *logical.Expr, want bool) kernel.StringTest {
-	t := kernel.StringTest{Length: [2]int{0, math.MaxInt}}
+func stringTest(e *logical.Expr, want bool) (t kernel.StringTest) {
 	switch e.Op {
 	case logical.OpCall:
 		t.Accepts, _ = e.Func.Impl.(func(string) bool)
-		t.Prefix, t.Needle, t.Length[0] = e.Func.Prefix, e.Func.Needle, len(e.Func.Needle)
+		if t.Needle = e.Func.Needle; e.Func.Prefix != "" {
+			t.Prefixes = []string{e.Func.Prefix}
+		}
 	case logical.OpIn:
-		t.Accepts, t.Length = types.StringSet(e.Set), [2]int{math.MaxInt, 0}
+		t.Accepts, t.Whole = types.StringSet(e.Set), true
 		for _, v := range e.Set {
-			t.Length = [2]int{min(t.Length[0], len(v.String)), max(t.Length[1], len(v.String))}
+			t.Prefixes = append(t.Prefixes, v.String)
 		}
 	default:
 		_, right, keep, _ := comparison(e)
 		constant := right.Value.String
 		t.Accepts = func(s string) bool { return keep[1+strings.Compare(s, constant)] }
 		if e.Op == logical.OpEq {
-			t.Prefix, t.Length = constant, [2]int{len(constant), len(constant)}
+			t.Prefixes, t.Whole = []string{constant}, true
 		}
 	}
 	if want {
 		return t
 	}
-	return kernel.StringTest{Accepts: func(s string) bool { return !t.Accepts(s) }, Length: [2]int{0, math.MaxInt}}
+	accepts := t.Accepts
+	return kernel.StringTest{Accepts: func(s string) bool { return !accepts(s) }}
 }
