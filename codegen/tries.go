@@ -18,7 +18,7 @@ func (f *function) slot(node *ir.Var) string {
 func (f *function) probe(node *ir.Var, key string, child *ir.Var, rest func()) {
 	t := node.Trie
 	rep := t.Levels[node.Depth].Rep
-	found := ""
+	var found string
 	switch rep {
 	case ir.Dense:
 		f.values[child], found = value{text: key}, f.denseHas(t, key)

@@ -31,12 +31,11 @@ func films(t *testing.T, dir, title string) {
 	writeParquet(t, e, dir+"/part.parquet", "SELECT (n // 2)::INT AS film, n // 2 * 1000000007 AS code, n AS pay FROM t")
 }
 
-func filmQueries(t *testing.T, e *engine.Engine, title string) (last engine.Stats) {
+func filmQueries(t *testing.T, e *engine.Engine, title string) {
 	t.Helper()
 	for _, c := range filmCases(title) {
-		last = expect(t, e, c[0], c[1])
+		expect(t, e, c[0], c[1])
 	}
-	return last
 }
 
 func filmCases(title string) [][2]string {

@@ -28,11 +28,10 @@ type checker struct {
 
 type scope map[*Var]bool
 
-func (c *checker) require(ok bool, rule string, labels ...string) bool {
+func (c *checker) require(ok bool, rule string, labels ...string) {
 	if !ok {
 		c.faults = append(c.faults, fmt.Errorf("broken rule: %s %q", rule, labels))
 	}
-	return ok
 }
 
 func (c *checker) pipeline(p *Pipeline) {

@@ -146,6 +146,15 @@ func TestCSVOverrides(t *testing.T) {
 	interpret(t, "", "run", "--sql", "SELECT 1", "--csv-delimiter", "||").fails(t, exitUsage, "one ASCII character")
 }
 
+func TestCSVEmptyRows(t *testing.T) {
+	inFolderWith(t, map[string]string{"t.csv": "a,b,c\n1,2,3\n,,\n4,5,6\n"})
+	count := []string{"--table", "t=t.csv", "--format", "csv", "--sql", "SELECT count(*) AS n FROM t"}
+	interpret(t, "", "run", count...).fails(t, exitFailed, "keep or skip")
+	interpret(t, "", "run", append(count, "--csv-empty-rows=keep")...).prints(t, "n\n3\n")
+	interpret(t, "", "run", append(count, "--csv-empty-rows=skip")...).prints(t, "n\n2\n")
+	interpret(t, "", "run", append(count, "--csv-empty-rows=drop")...).fails(t, exitUsage, "want keep or skip")
+}
+
 func TestSQLErrorsShowTheirPlace(t *testing.T) {
 	inFolderWith(t, map[string]string{"people.csv": people, "bad.sql": "CREATE VIEW v AS\nSELECT 1;\n\nCREATE VIEW w AS SELECT 2; SELECT '世界', namo\nFROM people"})
 	interpret(t, "", "run", "--data", ".", "--file", "bad.sql").fails(t, exitFailed,

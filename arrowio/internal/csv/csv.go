@@ -16,6 +16,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/trefoil-engine/trefoil/arrowio/internal/arrays"
 )
 
 // NoQuote is the value of Options.Quote that makes quotation marks ordinary characters.
@@ -161,7 +163,9 @@ func (f *File) givenType(position int) arrow.DataType {
 	}
 	name, _ := f.name(position)
 	for key, t := range f.Types {
-		if strings.EqualFold(key, name) {
+		if strings.EqualFold(key, name) && isText(t) {
+			return arrays.Plain(t) // a whole column is one array, which takes 64-bit offsets
+		} else if strings.EqualFold(key, name) {
 			return t
 		}
 	}

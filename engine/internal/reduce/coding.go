@@ -118,7 +118,7 @@ func (j *Join) kept(a *atom) bool {
 
 // mustEncode reports whether each row's value would have to be looked up to get its key.
 func (j *Join) mustEncode(m *member) bool {
-	return m.keys == nil && m.variable.domain != nil && !(j.mayKeep(m) && j.session.WantsKeys(m.coding()))
+	return m.keys == nil && m.variable.domain != nil && (!j.mayKeep(m) || !j.session.WantsKeys(m.coding()))
 }
 
 // keysOf returns the member's keys, by row.

@@ -22,7 +22,7 @@ func (j *Join) ear(a *atom) *member {
 			only = m
 		}
 	}
-	if only == nil || !only.narrows() || !only.hasOther((*member).inner) || !(a.Semi || only.unique || j.graph.Insensitive()) {
+	if only == nil || !only.narrows() || !only.hasOther((*member).inner) || !a.Semi && !only.unique && !j.graph.Insensitive() {
 		return nil
 	}
 	return only

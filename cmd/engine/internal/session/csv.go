@@ -45,6 +45,13 @@ func (c *CSVFlags) Register(flags *pflag.FlagSet) {
 	})
 	add("csv-null", "`text` that stands for NULL, as an empty field does", verbatim(&o.Null))
 	add("csv-skip", "`number` of lines to drop before the header", (*count)(&o.Skip).Set)
+	add("csv-empty-rows", "`keep` a row that has only delimiters, as NULLs, or skip it", func(text string) error {
+		o.EmptyRows = map[string]arrowio.EmptyRows{"keep": arrowio.EmptyRowsKeep, "skip": arrowio.EmptyRowsSkip}[text]
+		if o.EmptyRows == arrowio.EmptyRowsDetect {
+			return errors.New("want keep or skip")
+		}
+		return nil
+	})
 	add("csv-encoding", "`name` of the encoding, such as utf-16le or windows-1252", verbatim(&o.Encoding))
 	add("csv-date-format", "`pattern` of dates, such as %d/%m/%Y", verbatim(&o.DateFormat))
 }
@@ -69,13 +76,6 @@ func (c *CSVFlags) setType(text string) error {
 	dataType, err := schema.TypeNamed(text[at+1:])
 	if err != nil {
 		return err
-	}
-	// A source holds a whole column in one array, which takes 64-bit offsets.
-	switch dataType.ID() {
-	case arrow.STRING:
-		dataType = arrow.BinaryTypes.LargeString
-	case arrow.BINARY:
-		dataType = arrow.BinaryTypes.LargeBinary
 	}
 	if c.Options.Types == nil {
 		c.Options.Types = map[string]arrow.DataType{}
