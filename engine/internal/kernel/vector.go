@@ -40,3 +40,15 @@ func keepMarkedGo(marks []byte, rows []int32, i, n int) int {
 	}
 	return n
 }
+
+// placesInSetGo writes first+i for each keys[i] that is in the set, and returns how many it wrote.
+func placesInSetGo(words []uint64, keys []int32, first int32, places []int32) int {
+	n := 0
+	for i, key := range keys {
+		if at := uint(uint32(key) >> 6); at < uint(len(words)) {
+			places[n] = first + int32(i)
+			n += int(words[at] >> (key & 63) & 1)
+		}
+	}
+	return n
+}

@@ -2,9 +2,11 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
-var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasPOPCNT
+var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
 
 // lanesOf has, for each mask of eight lanes, the numbers of the lanes that are set.
+//
+//nolint:unused // the assembly reads it
 var lanesOf = func() (table [256][8]byte) {
 	for mask := range table {
 		n := 0
@@ -51,6 +53,14 @@ func keepMarked(marks []byte, rows []int32) int {
 	return keepMarkedGo(marks, rows, done, n)
 }
 
+// placesInSet reads whole vectors, as the lists of a trie are short and have others behind them.
+func placesInSet(words []uint64, keys []int32, first int32, places []int32) int {
+	if !useAVX2 || len(keys) == 0 || cap(keys)-len(keys) < 7 {
+		return placesInSetGo(words, keys, first, places)
+	}
+	return placesInSetAVX2(words, keys, first, places)
+}
+
 // keepWithEnds drops entries that cannot contain the needle, as they lack its first and last byte at
 // its distance. That pays only in vector registers, so its twin drops none.
 func keepWithEnds(list Strings, needle string, entries []int32) int {
@@ -68,6 +78,9 @@ func countFromAVX2(first int32, rows []int32)
 
 //go:noescape
 func keepInSetAVX2(words []uint64, keys, rows []int32) int
+
+//go:noescape
+func placesInSetAVX2(words []uint64, keys []int32, first int32, places []int32) int
 
 //go:noescape
 func keepBetweenAVX2(lo int32, width uint32, flip uint64, values, rows []int32) int

@@ -10,6 +10,18 @@
 	ADDQ      AX, DX             \
 	ADDQ      $8, BX
 
+// IN_SET puts in AX the mask of those of the eight keys at SI+4*BX that are in the bitmap at R9.
+// Each lane of Y6 is its number of 32-bit words, and of Y7 is 31.
+#define IN_SET \
+	VMOVDQU    (SI)(BX*4), Y0     \
+	VPSRLD     $5, Y0, Y1         \
+	VPCMPGTD   Y1, Y6, Y3         \
+	VPXOR      Y4, Y4, Y4         \
+	VPGATHERDD Y3, (R9)(Y1*4), Y4 \
+	VPANDN     Y7, Y0, Y0         \
+	VPSLLVD    Y0, Y4, Y4         \
+	VMOVMSKPS  Y4, AX
+
 #define BROADCAST(register, x, y) \
 	VMOVD        register, x \
 	VPBROADCASTD x, y
@@ -43,25 +55,56 @@ TEXT ·keepInSetAVX2(SB), NOSPLIT, $0-80
 	MOVQ rows_base+48(FP), DI
 	LEAQ ·lanesOf(SB), R8
 	SHLQ $1, AX
-	BROADCAST(AX, X6, Y6) // the number of 32-bit words
+	BROADCAST(AX, X6, Y6)
 	MOVL $31, AX
 	BROADCAST(AX, X7, Y7)
 	XORQ BX, BX
 	XORQ DX, DX
 
 loop:
-	VMOVDQU    (SI)(BX*4), Y0
-	VPSRLD     $5, Y0, Y1
-	VPCMPGTD   Y1, Y6, Y3          // the lanes whose word exists
-	VPXOR      Y4, Y4, Y4
-	VPGATHERDD Y3, (R9)(Y1*4), Y4
-	VPANDN     Y7, Y0, Y0          // 31 - key%32
-	VPSLLVD    Y0, Y4, Y4
-	VMOVMSKPS  Y4, AX
+	IN_SET
 	KEEP
-	CMPQ       BX, CX
-	JL         loop
-	MOVQ       DX, ret+72(FP)
+	CMPQ BX, CX
+	JL   loop
+	MOVQ DX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func placesInSetAVX2(words []uint64, keys []int32, first int32, places []int32) int
+TEXT ·placesInSetAVX2(SB), NOSPLIT, $0-88
+	MOVQ words_base+0(FP), R9
+	MOVQ words_len+8(FP), AX
+	MOVQ keys_base+24(FP), SI
+	MOVQ keys_len+32(FP), CX
+	MOVQ places_base+56(FP), DI
+	LEAQ ·lanesOf(SB), R8
+	SHLQ $1, AX
+	BROADCAST(AX, X6, Y6)
+	MOVL $31, AX
+	BROADCAST(AX, X7, Y7)
+	MOVL first+48(FP), AX
+	BROADCAST(AX, X8, Y8)
+	MOVL $8, R11
+	BROADCAST(R11, X9, Y9)
+	XORQ BX, BX
+	XORQ DX, DX
+
+loop:
+	IN_SET
+	MOVQ      CX, R10
+	CMPQ      R10, R11
+	CMOVQGT   R11, R10
+	BZHIL     R10, AX, AX    // drops the lanes past the last key
+	VPMOVZXBD (R8)(AX*8), Y2
+	VPADDD    Y8, Y2, Y2
+	VMOVDQU   Y2, (DI)(DX*4)
+	VPADDD    Y9, Y8, Y8
+	POPCNTL   AX, AX
+	ADDQ      AX, DX
+	ADDQ      $8, BX
+	SUBQ      $8, CX
+	JG        loop
+	MOVQ      DX, ret+80(FP)
 	VZEROUPPER
 	RET
 

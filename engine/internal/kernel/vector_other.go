@@ -13,3 +13,7 @@ func keepBetween(lo int32, width uint32, outside bool, values, rows []int32) int
 func keepWithEnds(_ Strings, _ string, entries []int32) int { return len(entries) }
 
 func keepMarked(marks []byte, rows []int32) int { return keepMarkedGo(marks, rows, 0, 0) }
+
+func placesInSet(words []uint64, keys []int32, first int32, places []int32) int {
+	return placesInSetGo(words, keys, first, places)
+}

@@ -17,6 +17,7 @@ func twins(r *rand.Rand, n, domain int) map[string][2]func(rows []int32) int {
 	}
 	lo, width, outside := r.Int32N(int32(domain)+9)-9, r.Uint32N(uint32(domain)+1), r.IntN(2) == 0
 	marks := draw(n, func() byte { return byte(r.IntN(2)) })
+	some := values[:max(n-SparePlaces, 0)]
 	return map[string][2]func(rows []int32) int{
 		"marked": {
 			func(rows []int32) int { return keepMarked(marks, rows) },
@@ -24,6 +25,9 @@ func twins(r *rand.Rand, n, domain int) map[string][2]func(rows []int32) int {
 		"in set": {
 			func(rows []int32) int { return keepInSet(words, values, rows) },
 			func(rows []int32) int { return keepInSetGo(words, values, rows, 0, 0) }},
+		"places": {
+			func(rows []int32) int { return placesInSet(words, some, lo, rows) },
+			func(rows []int32) int { return placesInSetGo(words, some, lo, rows) }},
 		"between": {
 			func(rows []int32) int { return keepBetween(lo, width, outside, values, rows) },
 			func(rows []int32) int { return keepBetweenGo(lo, width, outside, values, rows, 0, 0) }},

@@ -11,7 +11,7 @@ import (
 //
 // In a Sorted node it gallops on from where the last search ended, so ascending keys cost little
 // more than a merge. If it may mark, then once searches in one node have cost as much as a pass over
-// it, it writes the node's slots to an array indexed by key, and each further search is one load.
+// it, it marks the node's keys in a bitmap, and each further search takes constant time.
 // That hoists a node that an inner loop keeps returning to, and at most doubles the cost otherwise.
 type Cursor struct {
 	scope *kernel.Scope
@@ -26,8 +26,8 @@ type Cursor struct {
 
 	mayMark    bool
 	marked     bool
-	marks      []int32 // slot plus one; never cleared, since other nodes' slots fall outside lo to hi
-	spent      int     // on this node
+	marks      *kernel.Marks
+	spent      int // on this node
 	spentInAll int
 	_          [64]byte // keeps workers off each other's cache line
 }
@@ -61,15 +61,13 @@ func (c *Cursor) size() int { return int(c.hi - c.lo) }
 // spend notes the cost of work that marks would make cheap, and marks the node when that has paid.
 func (c *Cursor) spend(cost int) {
 	c.spent, c.spentInAll = c.spent+cost, c.spentInAll+cost
-	if c.spent < c.size() || c.spentInAll < c.level.Domain/16 {
+	if c.spent < c.size() || c.spentInAll < c.level.Domain/256 {
 		return
 	}
 	if c.marks == nil {
-		c.marks = kernel.Alloc[int32](c.scope, c.level.Domain)
+		c.marks = kernel.NewMarks(c.scope, c.level.Domain)
 	}
-	for i, key := range c.level.Keys[c.lo:c.hi] {
-		c.marks[key] = c.lo + int32(i) + 1
-	}
+	c.marks.Set(c.level.Keys[c.lo:c.hi], c.lo)
 	c.marked = true
 }
 
@@ -78,12 +76,7 @@ func (c *Cursor) Find(parent, key int32) int32 {
 	if parent != c.parent {
 		c.enter(parent)
 	} else if c.marked {
-		if uint(key) < uint(len(c.marks)) {
-			if slot := c.marks[key] - 1; uint32(slot-c.lo) < uint32(c.hi-c.lo) {
-				return slot
-			}
-		}
-		return -1
+		return c.marks.Find(key)
 	} else if c.mayMark {
 		c.spend(searchCost)
 	}

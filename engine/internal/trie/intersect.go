@@ -25,13 +25,16 @@ func NewIntersection(s *kernel.Scope, cursors []*Cursor) *Intersection {
 	const cacheLine = 16 // of int32; keeps workers' small buffers apart
 	x := &Intersection{Parents: make([]int32, len(cursors)+cacheLine), Keys: kernel.Scratch[int32](s, most+cacheLine), cursors: cursors}
 	for range cursors {
-		x.Slots = append(x.Slots, kernel.Scratch[int32](s, most+cacheLine))
+		x.Slots = append(x.Slots, kernel.Scratch[int32](s, most+kernel.SparePlaces+cacheLine))
 	}
 	return x
 }
 
+// lookUpsPerSearch is about how many keys can be looked up in marks in the time of one search.
+const lookUpsPerSearch = 24
+
 // Run intersects the Parents, and returns the number of keys in common. It goes through the smallest
-// node, or one at most searchCost times larger, which is what makes a join worst-case optimal.
+// node, or one at most lookUpsPerSearch times larger, which is what makes a join worst-case optimal.
 func (x *Intersection) Run() int {
 	smallest := math.MaxInt
 	for i, c := range x.cursors {
@@ -51,7 +54,7 @@ func (x *Intersection) Run() int {
 		}
 		cost := c.size()
 		if c.marked { // better to look keys up in it than to go through it
-			cost *= searchCost
+			cost *= lookUpsPerSearch
 		}
 		if cost < least {
 			lead, least = i, cost
@@ -84,9 +87,9 @@ func (x *Intersection) run(lead int) int {
 func (x *Intersection) begin(lead, other *Cursor, leadSlots, otherSlots []int32) int {
 	keys, n := lead.level.Keys, 0
 	if other.marked {
-		n = marked(keys[:lead.hi], lead.lo, other, leadSlots)
+		n = other.marks.Among(keys[lead.lo:lead.hi], lead.lo, leadSlots)
 		for i, at := range leadSlots[:n] {
-			x.Keys[i], otherSlots[i] = keys[at], other.marks[keys[at]]-1
+			x.Keys[i], otherSlots[i] = keys[at], other.marks.Find(keys[at])
 		}
 	} else {
 		other.hint = other.lo
@@ -101,18 +104,6 @@ func (x *Intersection) begin(lead, other *Cursor, leadSlots, otherSlots []int32)
 	}
 	if lead.level.Rep == ir.Dense {
 		copy(leadSlots, x.Keys[:n])
-	}
-	return n
-}
-
-// marked writes the places, from lo on, of the keys that a marked node has.
-func marked(keys []int32, lo int32, c *Cursor, places []int32) int {
-	marks, first, size, n := c.marks, c.lo+1, uint32(c.hi-c.lo), 0
-	for at := int(lo); at < len(keys); at++ {
-		if key := keys[at]; uint(key) < uint(len(marks)) {
-			places[n] = int32(at)
-			n += int((uint64(uint32(marks[key]-first)) - uint64(size)) >> 63)
-		}
 	}
 	return n
 }

@@ -122,11 +122,11 @@ func TestSwissCanary(t *testing.T) {
 	numbers, texts := swiss.NewMap[int32, int32](1), swiss.NewMap[string, int32](1)
 	for i := range int32(n) {
 		numbers.Put(i*7919, i)
-		texts.Put(string(rune(i+0x10000)), i)
+		texts.Put(string(i+0x10000), i)
 	}
 	for i := range int32(n) {
 		a, _ := numbers.Get(i * 7919)
-		b, _ := texts.Get(string(rune(i + 0x10000)))
+		b, _ := texts.Get(string(i + 0x10000))
 		if a != i || b != i || numbers.Has(i*7919+1) {
 			t.Fatalf("key %d gave %d and %d", i, a, b)
 		}
