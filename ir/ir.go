@@ -60,6 +60,7 @@ type Trie struct {
 	Levels   []Level
 	Leaf     Rep
 	Unique   bool // each leaf has one row
+	Kept     bool // the host is likely to have it already
 	Root     *Var
 }
 

@@ -79,20 +79,61 @@ func (l *lifter) dependsOnKeys(fold *Step) bool {
 
 // liftByKey sums a fold for every key of its trie, and returns the steps that look the sum up.
 func (l *lifter) liftByKey(fold *Step) []*Step {
-	leaf, row := fold.Body[0].Nodes[0], fold.Body[0].Binds[0]
-	trie := leaf.Trie
+	leaf := fold.Body[0].Nodes[0]
+	trie, keys := leaf.Trie, l.keysOf(leaf)
 	lifted := l.newPipeline(trie.Relation.Label)
-	lifted.Steps = []*Step{{Op: Scan, Relation: trie.Relation, Binds: []*Var{row}}}
-	for i, key := range l.keysOf(leaf) {
-		c := trie.Levels[i].Column
-		lifted.Steps = append(lifted.Steps, &Step{Op: Let, Binds: []*Var{key}, Expr: At(c, row)},
-			&Step{Op: If, Expr: &Expr{Op: Joinable, Type: Type{Kind: Bool}, Column: c, Args: []*Expr{Use(key)}}})
-		lifted.Fields = append(lifted.Fields, Use(key))
-		trie.Levels[i].Column = lifted.Result.AddColumn(c.Label, c.ID, c.Type)
+	if trie.Kept {
+		lifted.foldLeaves(fold, keys)
+	} else {
+		lifted.groupRows(fold, keys)
 	}
-	lifted.Steps = append(lifted.Steps, fold.Body[1:]...)
-	trie.Relation, trie.Unique = lifted.Result, true
+	for i, level := range trie.Levels {
+		trie.Levels[i].Column = lifted.Result.AddColumn(level.Column.Label, level.Column.ID, level.Column.Type)
+	}
+	trie.Relation, trie.Unique, trie.Kept = lifted.Result, true, false
 	return readTotals(lifted, fold, &Step{Op: Rows, Nodes: []*Var{leaf}})
+}
+
+// groupRows makes p scan the relation under a fold, and sum by its keys.
+func (p *Pipeline) groupRows(fold *Step, keys []*Var) {
+	trie, row := fold.Body[0].Nodes[0].Trie, fold.Body[0].Binds[0]
+	p.Steps = []*Step{{Op: Scan, Relation: trie.Relation, Binds: []*Var{row}}}
+	for i, key := range keys {
+		c := trie.Levels[i].Column
+		p.Steps = append(p.Steps, &Step{Op: Let, Binds: []*Var{key}, Expr: At(c, row)},
+			&Step{Op: If, Expr: &Expr{Op: Joinable, Type: Type{Kind: Bool}, Column: c, Args: []*Expr{Use(key)}}})
+		p.Fields = append(p.Fields, Use(key))
+	}
+	p.Steps = append(p.Steps, fold.Body[1:]...)
+	p.sum(fold.Measures)
+}
+
+// foldLeaves makes p run a fold on each leaf of its trie, whose rows are grouped already.
+func (p *Pipeline) foldLeaves(fold *Step, keys []*Var) {
+	kept := fold.Body[0].Nodes[0].Trie
+	trie := NewTrie(kept.Relation, slices.Clone(kept.Levels), kept.Leaf)
+	node := trie.Root
+	for _, key := range keys {
+		child := node.Child(kept.Relation.Label + "_" + key.Label)
+		p.Steps, node = append(p.Steps, &Step{Op: Keys, Nodes: []*Var{node}, Binds: []*Var{key, child}}), child
+		p.Fields = append(p.Fields, Use(key))
+	}
+	fold.Body[0].Nodes = []*Var{node}
+	p.Steps = append(p.Steps, fold, &Step{Op: If, Expr: Positive(fold.Binds[0])})
+	for _, total := range fold.Binds {
+		p.Fields = append(p.Fields, Use(total))
+	}
+}
+
+// sum gives p the measures of a fold.
+func (p *Pipeline) sum(measures []Measure) {
+	p.Grouped = true
+	for _, m := range measures {
+		if m.Op == Any {
+			m.Op = Tally // only its sign is read
+		}
+		p.Measures = append(p.Measures, m)
+	}
 }
 
 // liftWhole sums a fold that depends on nothing once, and returns the steps that read its one row.
@@ -103,27 +144,23 @@ func (l *lifter) liftWhole(fold *Step) []*Step {
 	}
 	lifted := l.newPipeline(relation.Label)
 	lifted.Steps = fold.Body
+	lifted.sum(fold.Measures)
 	return readTotals(lifted, fold, &Step{Op: Scan, Relation: lifted.Result})
 }
 
 func (l *lifter) newPipeline(label string) *Pipeline {
-	p := &Pipeline{Grouped: true, Result: &Relation{Label: label + "_agg"}}
+	p := &Pipeline{Result: &Relation{Label: label + "_agg"}}
 	l.lifted = append(l.lifted, p)
 	return p
 }
 
-// readTotals gives the fold's measures to the pipeline, and returns the step that visits its result
-// followed by those that bind the totals as the fold did.
+// readTotals returns the step that visits a lifted fold's result, followed by those that bind the
+// totals as the fold did.
 func readTotals(lifted *Pipeline, fold, visit *Step) []*Step {
 	row := &Var{Label: lifted.Result.Label + "_i", Type: Type{Kind: Row}}
 	visit.Binds = []*Var{row}
 	steps := []*Step{visit}
-	for i, m := range fold.Measures {
-		total := fold.Binds[i]
-		if m.Op == Any {
-			m.Op = Tally // only its sign is read
-		}
-		lifted.Measures = append(lifted.Measures, m)
+	for _, total := range fold.Binds {
 		steps = append(steps, &Step{Op: Let, Binds: []*Var{total}, Expr: At(lifted.Result.AddColumn(total.Label, 0, total.Type), row)})
 	}
 	return steps

@@ -136,6 +136,6 @@ func newTrie(in *plan.Input, c *inputColumns) *ir.Trie {
 	}
 	levels[0].Rep = in.Root
 	t := ir.NewTrie(c.relation, levels, leaf)
-	t.Unique = in.Unique()
+	t.Unique, t.Kept = in.Unique(), in.Kept
 	return t
 }

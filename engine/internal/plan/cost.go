@@ -95,7 +95,7 @@ func (p planner) trieCosts(in *Input, k *key) []trieCost {
 		{ir.Dense, 3*in.Rows + perKey*float64(p.Shape.Variables[k.variable.ID].Domain), 1},
 		{ir.Flat, 10 * in.Rows, 5},
 	}
-	if in.Atom != nil && p.Shape.Atoms[in.Atom.ID].Kept && !p.preaggregated(in, k) {
+	if in.Kept && !p.preaggregated(in, k) {
 		const uses = 16 // over which a kept trie's cost is spread
 		for i := range costs {
 			costs[i].build /= uses

@@ -83,6 +83,7 @@ type Input struct {
 
 	Levels []*hypergraph.Variable // of its trie; none if it is only scanned
 	Root   ir.Rep
+	Kept   bool // its tries last between queries
 }
 
 // Unique reports whether each leaf of the input's trie has one row.
@@ -147,6 +148,7 @@ func (p *Plan) Joins(v *hypergraph.Variable) bool {
 
 func (p planner) atomInput(atom *hypergraph.Atom) *Input {
 	in := &Input{Label: atom.Name, Atom: atom, estimate: estimate{Rows: max(float64(p.Shape.Atoms[atom.ID].Rows), 1)}}
+	in.Kept = p.Tries == ByCost && p.Shape.Atoms[atom.ID].Kept
 	for _, m := range atom.Members {
 		shape := p.Shape.Members[m.ID]
 		if shape.Live && !m.Probed {
