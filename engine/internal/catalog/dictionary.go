@@ -41,23 +41,25 @@ func (s *Session) withDictionary(c *Column) *column.Column {
 	return data
 }
 
+// sortEntries always makes the empty string entry 1. Indexes outlive a dictionary and hold its codes,
+// which must not depend on whether the parts of a union had dictionaries, and so that entry, already.
 func sortEntries(s, into *kernel.Scope, data *column.Column) *column.Column {
 	entries := &column.Column{Type: data.Type, Len: len(data.Offsets) - 1, Offsets: data.Offsets, Bytes: data.Bytes}
 	sorted := order.Rows(s, &column.Table{Rows: entries.Len, Columns: []*column.Column{entries}}, []logical.SortKey{{}}, logical.NoLimit)
-	codes, distinct := kernel.Scratch[int32](s, entries.Len), sorted[:0]
+	codes, distinct, previous := kernel.Scratch[int32](s, entries.Len), sorted[:0], ""
 	for i, e := range sorted {
 		if i%4096 == 0 {
 			s.Check()
 		}
-		if i == 0 || entries.Entry(int(e)) != entries.Entry(int(distinct[len(distinct)-1])) {
-			distinct = append(distinct, e)
+		if text := entries.Entry(int(e)); text != previous {
+			distinct, previous = append(distinct, e), text
 		}
-		codes[e] = int32(len(distinct))
+		codes[e] = int32(len(distinct)) + 1
 	}
 	text := column.Gather(into, entries, distinct)
 	out := &column.Column{Type: data.Type, Len: data.Len, Dictionary: true, Bytes: text.Bytes,
-		Offsets: kernel.Alloc[int64](into, len(distinct)+2), Codes: kernel.Scratch[int32](into, data.Len)}
-	copy(out.Offsets[1:], text.Offsets)
+		Offsets: kernel.Alloc[int64](into, len(distinct)+3), Codes: kernel.Scratch[int32](into, data.Len)}
+	copy(out.Offsets[2:], text.Offsets)
 	kernel.Free(into, text.Offsets)
 	s.Ranges(data.Len, 64<<10, func(_, lo, hi int) { kernel.Listed(data.Codes).Gather(codes, lo, hi, out.Codes[lo:]) })
 	if data.Valid != nil {

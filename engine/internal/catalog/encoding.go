@@ -89,6 +89,9 @@ func (a *archive) thing(k key, t *thing) {
 		slice(a, &words)
 		number(a, &t.set.Rows)
 		t.set.Keys = kernel.NewKeySet(words)
+	case signaturesSort:
+		number(a, &t.signatures.Entries)
+		slice(a, &t.signatures.Words)
 	case trieSort:
 		a.trie(pointee(a, &t.trie))
 	}

@@ -10,9 +10,13 @@ import (
 )
 
 // Coding is a stored column as keys: its values' codes in the Domain of Anchor or, with no Anchor,
-// the values themselves.
+// the integers themselves or the strings' codes in their dictionary.
 type Coding struct {
 	Column, Anchor *Column
+}
+
+func (c Coding) byDictionary() bool {
+	return c.Anchor == nil && c.Column.Type.Kind() == types.KindString
 }
 
 // Set is the keys of a column, and how many rows have one.
@@ -51,6 +55,8 @@ func (s *Session) Encode(anchor *Column, data *column.Column, rows kernel.Rows, 
 func (s *Session) DomainSize(c Coding) int {
 	if c.Anchor != nil {
 		return s.Domain(c.Anchor).Size
+	} else if c.byDictionary() {
+		return len(s.withDictionary(c.Column).Offsets) - 1
 	}
 	return int(min(max(s.Statistics(c.Column.Base()).Hi, -1), kernel.MaxKey)) + 1
 }
@@ -71,6 +77,8 @@ func (s *Session) isOwnKeys(c Coding) bool {
 // Keys returns the key of each row.
 func (s *Session) Keys(c Coding) []int32 {
 	switch {
+	case c.byDictionary():
+		return s.withDictionary(c.Column).Codes
 	case c.Column.base != nil && !s.isOwnKeys(Coding{c.Column.base, c.Anchor}):
 		return s.sortedKeys(c)
 	case c.Anchor == c.Column:
@@ -127,6 +135,10 @@ func (s *Session) Trie(codings []Coding, root, leaf ir.Rep) *trie.Trie {
 		for _, c := range codings {
 			spec.Keys, spec.Domains = append(spec.Keys, s.Keys(c)), append(spec.Domains, s.DomainSize(c))
 		}
+		if codings[0].byDictionary() { // the code 0 is for NULLs
+			spec.Rows = kernel.Listed(kernel.Select(s.Scope, spec.Rows, []kernel.Filter{kernel.Between(spec.Keys[0], 0, 0, true)}))
+			defer kernel.Free(s.Scope, spec.Rows.List)
+		}
 		return thing{trie: trie.Build(s.Scope, into, spec)}
 	}).trie
 }
@@ -143,3 +155,17 @@ func (s *Session) WantsIndex(c Coding) (wanted, built bool) {
 
 // Index returns the trie that lists the rows of each key.
 func (s *Session) Index(c Coding) *trie.Trie { return s.Trie([]Coding{c}, ir.Dense, ir.Range) }
+
+// WantsSignatures reports whether to search a string column with this many entries by Signatures.
+func (s *Session) WantsSignatures(c *Column, entries int) bool {
+	const repaidAfter = 12
+	return s.wants(keyOf(signaturesSort, Coding{Column: c}), repaidAfter, entries*kernel.SignatureBytes)
+}
+
+// Signatures returns those of a string column's entries: its dictionary's, or else its rows.
+func (s *Session) Signatures(c *Column) kernel.Signatures {
+	return s.keep(keyOf(signaturesSort, Coding{Column: c}), clock.Index, func(into *kernel.Scope) thing {
+		data := s.withDictionary(c)
+		return thing{signatures: kernel.Sign(into, kernel.Strings{Starts: data.Offsets, Text: kernel.String(data.Bytes)})}
+	}).signatures
+}

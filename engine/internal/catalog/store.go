@@ -53,6 +53,7 @@ const (
 	setSort
 	trieSort
 	sortedSort
+	signaturesSort
 )
 
 // MaxKeptLevels is the depth of the deepest trie that is kept.
@@ -87,6 +88,7 @@ type thing struct {
 	keys       []int32
 	set        Set
 	trie       *trie.Trie
+	signatures kernel.Signatures
 }
 
 type entry struct {

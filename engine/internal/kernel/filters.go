@@ -9,6 +9,8 @@ import (
 // verdicts is 1 for each row of a batch that passes, and 0 for the others. Filters work out all of
 // them before they move a row: no store then has to wait for a load, so cache misses overlap, and no
 // branch depends on the data.
+//
+// The functions that make such filters are not inlined: in a copy of a closure, Go inlines no call.
 type verdicts [batchRows]byte
 
 func (v *verdicts) keep(rows []int32) int { return keepMarked(v[:len(rows)], rows) }
@@ -42,6 +44,11 @@ func InSet(keys []int32, set *KeySet) Filter {
 	return byValue(keys, func(keys, rows []int32) int { return keepInSet(set.Words, keys, rows) })
 }
 
+// Among keeps the rows that are themselves in the set.
+func Among(set *KeySet) Filter {
+	return Filter{Keep: func(rows []int32) int { return keepInSet(set.Words, rows, rows) }}
+}
+
 // None keeps no row.
 func None() Filter {
 	return Filter{Keep: func([]int32) int { return 0 }, Skips: func(int, int) bool { return true }}
@@ -57,6 +64,8 @@ func Between(values []int32, lo, hi int64, outside bool) Filter {
 }
 
 // Between64 is Between for wider values.
+//
+//go:noinline
 func Between64(values []int64, lo, hi int64, outside bool) Filter {
 	width, flip := uint64(hi-lo), bit(outside)
 	return Filter{Keep: func(rows []int32) int {
@@ -72,6 +81,8 @@ func Between64(values []int64, lo, hi int64, outside bool) Filter {
 type Orders [3]bool
 
 // Compared keeps the rows by how two columns compare.
+//
+//go:noinline
 func Compared[A, B int32 | int64](a []A, b []B, keep Orders) Filter {
 	return Filter{Keep: func(rows []int32) int {
 		var verdicts verdicts
@@ -84,6 +95,8 @@ func Compared[A, B int32 | int64](a []A, b []B, keep Orders) Filter {
 }
 
 // WithBit keeps the rows whose bit in a validity bitmap is as wanted.
+//
+//go:noinline
 func WithBit(valid []byte, want bool) Filter {
 	flip := bit(!want)
 	return Filter{Keep: func(rows []int32) int {
@@ -96,6 +109,8 @@ func WithBit(valid []byte, want bool) Filter {
 }
 
 // Passing keeps the rows that pass a test, at the cost of a call for each.
+//
+//go:noinline
 func Passing(test func(row int32) bool) Filter {
 	return Filter{Keep: func(rows []int32) int {
 		var verdicts verdicts
@@ -135,6 +150,16 @@ func Any(filters ...Filter) Filter {
 			refused = without(refused, passed[:f.Keep(passed)])
 		}
 		return len(without(rows, refused))
+	}}
+}
+
+// Not keeps the rows that a filter refuses.
+func Not(f Filter) Filter {
+	return Filter{Keep: func(rows []int32) int {
+		buffer := batches.Get().(*[batchRows]int32)
+		defer batches.Put(buffer)
+		passed := buffer[:copy(buffer[:], rows)]
+		return len(without(rows, passed[:f.Keep(passed)]))
 	}}
 }
 

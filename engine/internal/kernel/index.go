@@ -51,6 +51,17 @@ func (x Index) Select(s *Scope, set *KeySet, filters []Filter) []int32 {
 	return x.selectSpans(s, spans, filters)
 }
 
+// SelectSet is Select for the rows that are themselves in a set.
+func SelectSet(s *Scope, set *KeySet, filters []Filter) []int32 {
+	if set.list != nil {
+		return Select(s, Listed(set.list), filters)
+	}
+	tasks := min(set.Count/indexTaskRows+1, len(set.Words))
+	return sift(s, tasks, filters, func(task int, v *sieve) {
+		set.batches(task*len(set.Words)/tasks, (task+1)*len(set.Words)/tasks, v.addList)
+	})
+}
+
 // SelectSpans is Select for some ranges of rows.
 func SelectSpans(s *Scope, spans []Span, filters []Filter) []int32 {
 	return Index{}.selectSpans(s, spans, filters)

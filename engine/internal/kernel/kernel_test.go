@@ -55,7 +55,7 @@ func TestFilters(t *testing.T) {
 		set, _ := KeysOf(s, members, Rows{N: len(members)}, 600)
 		list, texts := randomStrings(r, n)
 		needle := "abcabca"[:2+r.IntN(6)]
-		contains := list.Matching(StringTest{Accepts: func(s string) bool { return strings.Contains(s, needle) }, Needle: needle})
+		contains := list.Matching(StringTest{Accepts: func(s string) bool { return strings.Contains(s, needle) }, Needles: []string{needle}})
 		starts := list.Matching(StringTest{Accepts: func(s string) bool { return len(s) <= 9 && strings.HasPrefix(s, "ab") }, Prefixes: []string{"ab"}})
 		words := []string{"a", "cab", "bb"}
 		isWord := list.Matching(StringTest{Accepts: func(s string) bool { return slices.Contains(words, s) }, Prefixes: words, Whole: true})

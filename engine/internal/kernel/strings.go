@@ -13,7 +13,14 @@ type StringTest struct {
 	Accepts  func(string) bool
 	Prefixes []string // they start with one of these, if there are any
 	Whole    bool     // and go no further
-	Needle   string   // they contain it
+	Needles  []string // they contain each of these, of which the first is the longest
+}
+
+func (t StringTest) needle() string {
+	if len(t.Needles) == 0 {
+		return ""
+	}
+	return t.Needles[0]
 }
 
 // outline is the lengths and first bytes that an accepted string can have.
@@ -23,7 +30,7 @@ type outline struct {
 }
 
 func (t StringTest) outline() outline {
-	o := outline{lengths: ^uint64(0) << min(len(t.Needle), 63)}
+	o := outline{lengths: ^uint64(0) << min(len(t.needle()), 63)}
 	if len(t.Prefixes) == 0 || slices.Contains(t.Prefixes, "") {
 		return o
 	}
@@ -42,12 +49,14 @@ func (t StringTest) outline() outline {
 
 // Matching keeps the entries that a test accepts. Their lengths, first bytes and a sign of the needle
 // are checked first, a batch at a time, so that few come as far as a call.
+//
+//go:noinline
 func (list Strings) Matching(test StringTest) Filter {
 	outline := test.outline()
 	return Filter{Keep: func(entries []int32) int {
 		entries = entries[:list.withOutline(outline, entries)]
-		if len(test.Needle) > 1 {
-			entries = entries[:keepWithEnds(list, test.Needle, entries)]
+		if needle := test.needle(); len(needle) > 1 {
+			entries = entries[:keepWithEnds(list, needle, entries)]
 		}
 		var verdicts verdicts
 		for i, e := range entries {

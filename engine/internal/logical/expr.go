@@ -56,8 +56,10 @@ type Func struct {
 	Partial bool
 	// Fallible says that Impl may fail, so it must not be moved to rows the query would not give it.
 	Fallible bool
-	// For a func(string) bool: every string it accepts starts with Prefix and contains Needle.
-	Prefix, Needle string
+	// For a func(string) bool: every string it accepts starts with Prefix and contains each of Needles,
+	// of which the first is the longest.
+	Prefix  string
+	Needles []string
 }
 
 // ColumnOf returns a reference to a column of an atom.

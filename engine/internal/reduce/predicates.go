@@ -2,8 +2,6 @@ package reduce
 
 import (
 	"cmp"
-	"math"
-	"slices"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
@@ -51,78 +49,38 @@ func comparison(e *logical.Expr) (left, right *logical.Expr, keep kernel.Orders,
 	return left, right, keep, true
 }
 
-func filterTest(filter *logical.Expr) test {
-	t := test{filter: filter}
-	filter.Walk(func(e *logical.Expr) {
-		switch {
-		case e.Op == logical.OpColumn:
-			if t.cost += probeCost; e.Type.Kind() == types.KindString {
-				t.cost++
-			}
-			if !slices.Contains(t.columns, e.Column) {
-				t.columns = append(t.columns, e.Column)
-			}
-		case e.Op == logical.OpCall && e.Func.Prefix == "":
-			const searchCost = 6
-			t.cost += searchCost
-		}
-	})
-	return t
-}
-
-// interval returns the integers that compare with a constant in one of the given ways: those from lo
-// to hi, or all others.
-func interval(keep kernel.Orders, value int64) (lo, hi int64, outside bool) {
-	if outside = !keep[1]; outside {
-		keep = kernel.Orders{!keep[0], true, !keep[2]}
-	}
-	lo, hi = value, value
-	if keep[0] {
-		lo = math.MinInt64
-	}
-	if keep[2] {
-		hi = math.MaxInt64
-	}
-	return lo, hi, outside
-}
-
-// missesOf is test.misses for a filter.
-func missesOf(e *logical.Expr) func(lo, hi int64) bool {
-	if e.Op == logical.OpIn && isInteger(e.Args[0]) {
-		values := sortedInts(e.Set)
-		return func(lo, hi int64) bool {
-			i, _ := slices.BinarySearch(values, lo)
-			return i == len(values) || values[i] > hi
-		}
-	}
-	left, right, keep, ok := comparison(e)
-	if !ok || right.Op != logical.OpConst || !isInteger(left) {
-		return nil
-	}
-	from, to, outside := interval(keep, right.Value.Int)
-	if outside {
-		return func(lo, hi int64) bool { return from <= lo && hi <= to }
-	}
-	return func(lo, hi int64) bool { return hi < from || to < lo }
-}
-
-func sortedInts(set []types.Value) []int64 {
-	values := make([]int64, len(set))
-	for i, v := range set {
-		values[i] = v.Int
-	}
-	slices.Sort(values)
-	return values
-}
-
 // compiler turns a filter into kernels that will see about this many of an atom's rows.
 type compiler struct {
 	join *Join
 	atom *atom
 	rows int
+	// values, if not nil, stands in for the filter's one column.
+	values *column.Column
 }
 
-func (c compiler) column(e *logical.Expr) *column.Column { return c.join.load(c.atom, e.Column).Column }
+func (c compiler) column(e *logical.Expr) *column.Column {
+	if c.values != nil {
+		return c.values
+	}
+	return c.join.load(c.atom, e.Column).Column
+}
+
+// predicate compiles a filter, with the help of what has been looked up for it.
+func (c compiler) predicate(p *predicate) kernel.Filter {
+	if p.keys == nil && p.candidates == nil {
+		return c.compile(p.Expr, true)
+	}
+	switch data := c.join.load(c.atom, p.columns[0]); {
+	case data.Dictionary:
+		return kernel.InSet(data.Codes, p.keys)
+	case p.candidates == nil:
+		return c.compile(p.Expr, true)
+	case data.Codes == nil:
+		return kernel.All(kernel.Among(p.candidates), c.compile(p.Expr, true))
+	default:
+		return kernel.All(kernel.InSet(data.Codes, p.candidates), c.compile(p.Expr, true))
+	}
+}
 
 // compile returns the filter of the rows for which e is the wanted truth value, and so not NULL.
 func (c compiler) compile(e *logical.Expr, want bool) kernel.Filter {
@@ -131,6 +89,9 @@ func (c compiler) compile(e *logical.Expr, want bool) kernel.Filter {
 	}
 	switch e.Op {
 	case logical.OpAnd, logical.OpOr, logical.OpNot:
+		if operand, lo, hi := asRange(e); operand != nil && want {
+			return c.between(operand, lo, hi, false)
+		}
 		return connect(e, want, c.compile)
 	case logical.OpIsNull:
 		if valid := c.column(e.Args[0]).Valid; valid != nil {
@@ -149,11 +110,19 @@ func (c compiler) compile(e *logical.Expr, want bool) kernel.Filter {
 	if right.Op == logical.OpColumn {
 		return notNull(notNull(compareColumns(c.column(left), c.column(right), keep), c.column(left)), c.column(right))
 	}
-	data := c.column(left)
-	if lo, hi, outside := interval(keep, right.Value.Int); c.atom.table.Columns[left.Column].IsOwnKeys(data) && (lo <= -1 && -1 <= hi) == outside {
+	if isInteger(left) {
+		lo, hi, outside := interval(keep, right.Value.Int)
+		return c.between(left, lo, hi, outside)
+	}
+	return notNull(compareWith(c.column(left), right.Value, keep), c.column(left))
+}
+
+func (c compiler) between(operand *logical.Expr, lo, hi int64, outside bool) kernel.Filter {
+	data := c.column(operand)
+	if c.atom.table.Columns[operand.Column].IsOwnKeys(data) && (lo <= -1 && -1 <= hi) == outside {
 		return between(data, lo, hi, outside) // the -1 under each NULL fails by itself
 	}
-	return notNull(compareWith(data, right.Value, keep), data)
+	return notNull(between(data, lo, hi, outside), data)
 }
 
 // connect compiles AND, OR or NOT by De Morgan's laws, which hold in three-valued logic.
@@ -210,17 +179,13 @@ func compareColumns(a, b *column.Column, keep kernel.Orders) kernel.Filter {
 }
 
 func compareWith(data *column.Column, value types.Value, keep kernel.Orders) kernel.Filter {
-	switch data.Type.Kind() {
-	case types.KindFloat: // negated, because cmp puts NaN first and SQL puts it last
+	if data.Type.Kind() == types.KindFloat { // negated, because cmp puts NaN first and SQL puts it last
 		return kernel.Passing(func(row int32) bool { return keep[1-cmp.Compare(-data.F64[row], -value.Float)] })
-	case types.KindWide:
-		return kernel.Passing(func(row int32) bool {
-			w := data.Wide[row]
-			return keep[1+cmp.Or(cmp.Compare(w[1], value.Wide[1]), cmp.Compare(uint64(w[0]), uint64(value.Wide[0])))]
-		})
 	}
-	lo, hi, outside := interval(keep, value.Int)
-	return between(data, lo, hi, outside)
+	return kernel.Passing(func(row int32) bool {
+		w := data.Wide[row]
+		return keep[1+cmp.Or(cmp.Compare(w[1], value.Wide[1]), cmp.Compare(uint64(w[0]), uint64(value.Wide[0])))]
+	})
 }
 
 func in(data *column.Column, set []types.Value, want bool) kernel.Filter {

@@ -3,8 +3,9 @@
 //
 // Each variable has a set of the keys that it can still take. An atom publishes its keys by
 // intersecting them into that set, and applies the set by dropping its rows that have other keys. Of
-// all such steps the cheapest is always taken next, so selective filters come first, large tables are
-// reached when there is most to reach them by, and costly string predicates see only survivors.
+// all such steps, the one that tells most for its cost is always taken next. So selective filters come
+// first, large tables are reached when there is most to reach them by, and costly string predicates
+// see only survivors.
 //
 // In the clover query, R, S and T each publish their x. Little is left in the set, so each applies it,
 // through an index if one is kept. If T is then unique on x, or the query has only MIN and MAX, the
@@ -48,13 +49,15 @@ type Step struct {
 type atom struct {
 	*hypergraph.Atom
 	table   *catalog.Table
+	before  int // the rows that it had at first
 	rows    kernel.Rows
 	members []*member
-	filters []*logical.Expr // not applied yet
+	filters []*predicate // not applied yet
 	columns map[int]loaded
 	sorted  bool // table is a copy in the order of an index
 	dropped bool
-	next    *step // its cheapest step; nil if that has to be worked out again
+	next    *step   // its cheapest step; nil if that has to be worked out again
+	rank    float64 // of that step
 }
 
 // loaded is a column that is right at least for its atom's rows.
@@ -95,13 +98,13 @@ func Run(session *catalog.Session, graph *hypergraph.Graph, tables []*catalog.Ta
 	j := newJoin(session, graph, tables)
 	j.semiJoins, j.thorough = semiJoins, semiJoins && needsNoJoin(graph)
 	for !j.isEmpty() {
-		a, next := j.cheapest()
+		a := j.mostUrgent()
 		if a == nil {
 			j.finish()
 			return j
 		}
 		session.Scope.Check()
-		started := time.Now()
+		next, started := a.next, time.Now()
 		next.take()
 		j.Steps = append(j.Steps, Step{a.Name, next.action, a.Input.Fields()[next.column].Name, a.rows.N, time.Since(started)})
 		a.changed()
@@ -114,8 +117,8 @@ func Run(session *catalog.Session, graph *hypergraph.Graph, tables []*catalog.Ta
 func newJoin(session *catalog.Session, graph *hypergraph.Graph, tables []*catalog.Table) *Join {
 	j := &Join{session: session, graph: graph}
 	for i, a := range graph.Atoms {
-		j.atoms = append(j.atoms, &atom{Atom: a, table: tables[i], rows: kernel.Rows{N: tables[i].Rows},
-			filters: slices.Clone(a.Filters), columns: map[int]loaded{}})
+		j.atoms = append(j.atoms, &atom{Atom: a, table: tables[i], before: tables[i].Rows, rows: kernel.Rows{N: tables[i].Rows},
+			filters: predicatesOf(a.Filters), columns: map[int]loaded{}})
 	}
 	for _, v := range graph.Variables {
 		j.variables = append(j.variables, &variable{Variable: v})
@@ -134,22 +137,23 @@ func (j *Join) isEmpty() bool {
 		})
 }
 
-func (j *Join) cheapest() (*atom, step) {
+// mostUrgent returns the atom whose step should come next, or nil.
+func (j *Join) mostUrgent() *atom {
 	var chosen *atom
-	best := step{cost: math.Inf(1)}
+	least := math.Inf(1)
 	for _, a := range j.atoms {
 		if a.dropped {
 			continue
 		}
 		if a.next == nil {
 			next := j.nextStep(a)
-			a.next = &next
+			a.next, a.rank = &next, next.rank(a)
 		}
-		if a.next.cost < best.cost {
-			chosen, best = a, *a.next
+		if a.rank < least {
+			chosen, least = a, a.rank
 		}
 	}
-	return chosen, best
+	return chosen
 }
 
 // changed makes the atom and its neighbours work out their next steps again.

@@ -5,13 +5,12 @@ import (
 	"slices"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
-	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 )
 
 // test is a condition on an atom's rows: a variable's set, or a filter.
 type test struct {
 	member  *member
-	filter  *logical.Expr
+	filter  *predicate
 	columns []int
 	cost    float64 // for each row
 }
@@ -20,7 +19,7 @@ type test struct {
 // pass, or nil if that cannot be told.
 func (t test) misses() func(lo, hi int64) bool {
 	if t.member == nil {
-		return missesOf(t.filter)
+		return missesOf(t.filter.Expr)
 	}
 	if v := t.member.variable; v.domain == nil {
 		return v.set.Misses
@@ -57,12 +56,12 @@ func (j *Join) optional(a *atom) bool { return !j.thorough && a.whole() && len(a
 // declines decides against a semi-join that would keep too large a share of a whole atom to repay
 // its cost, which is higher if the atom's tries are kept and would have to be built anew.
 func (j *Join) declines(a *atom, tests []test, share float64) bool {
-	const smallTable = 64
+	const fewRows = 64
 	limit := 0.5
 	if j.kept(a) {
 		limit = 0.2
 	}
-	if !j.optional(a) || share <= limit || a.rows.N < smallTable {
+	if !j.optional(a) || share <= limit || a.rows.N < fewRows {
 		return false
 	}
 	for _, t := range tests {
@@ -71,9 +70,13 @@ func (j *Join) declines(a *atom, tests []test, share float64) bool {
 	return true
 }
 
+const (
+	sampleRows    = 128
+	worthSampling = 8192 // rows
+)
+
 // survival estimates the share of some rows that pass a filter.
 func survival(f kernel.Filter, rows kernel.Rows) float64 {
-	const sampleRows = 128
 	sample := make([]int32, min(rows.N, sampleRows))
 	for i := range sample { // one from each stripe, at uneven places in case the data has a period
 		lo, hi := i*rows.N/len(sample), (i+1)*rows.N/len(sample)
@@ -85,7 +88,6 @@ func survival(f kernel.Filter, rows kernel.Rows) float64 {
 // filters returns the kernels for tests that will see about this many of the atom's rows, those that
 // drop most for their cost first.
 func (j *Join) filters(a *atom, tests []test, rows int) []kernel.Filter {
-	const worthSampling = 8192
 	type ranked struct {
 		kernel.Filter
 		rank float64
@@ -111,7 +113,7 @@ func (j *Join) filter(a *atom, t test, rows int) kernel.Filter {
 	if t.member != nil {
 		f = kernel.InSet(j.keysOf(t.member), t.member.variable.set)
 	} else {
-		f = compiler{j, a, rows}.compile(t.filter, true)
+		f = compiler{join: j, atom: a, rows: rows}.predicate(t.filter)
 	}
 	c := a.table.Columns[t.columns[0]]
 	if misses := t.misses(); misses != nil && rows == c.Rows && j.session.WantsStatistics(c) {

@@ -14,10 +14,27 @@ type step struct {
 	action string
 	column int
 	cost   float64 // in nanoseconds, roughly
+	share  float64 // of the atom's table that it leaves, as an estimate
 	take   func()
 }
 
 var noStep = step{cost: math.Inf(1)}
+
+// noShare is the share of a step that only makes others cheaper.
+const noShare = 0
+
+// rank orders the steps of different atoms. What a step leaves will have to be published, and tells
+// others the more the less it is.
+func (s step) rank(a *atom) float64 {
+	if s.share == noShare || s.cost >= last {
+		return s.cost
+	}
+	cost := s.cost
+	if a.whole() && s.action != "publish" {
+		cost += publishCost * s.share * float64(a.rows.N)
+	}
+	return cost / min(max(math.Log2(s.share)/math.Log2(usualShare), 0.1), 2)
+}
 
 func (s step) or(other step) step {
 	if other.cost < s.cost {
@@ -33,6 +50,7 @@ const (
 	scatteredCost  = 2.0  // more, for a row that is not next to the last
 	indexKeyCost   = 20.0 // for each key
 	indexRowCost   = 1.0
+	candidateCost  = 10.0
 	encodeCost     = 8.0
 	loadCost       = 4.0
 	loadStringCost = 20.0
@@ -46,6 +64,9 @@ func (j *Join) nextStep(a *atom) step {
 	next := noStep
 	for i := range tests {
 		next = next.or(j.scanStep(a, tests, i)).or(j.indexStep(a, tests, i))
+	}
+	for _, p := range a.filters {
+		next = next.or(j.lookUpStep(a, p))
 	}
 	for _, m := range a.members {
 		if m.live() && !m.published && (m.narrows() || m.variable.coded) {
@@ -63,8 +84,8 @@ func (j *Join) pendingTests(a *atom) []test {
 			tests = append(tests, test{member: m, columns: []int{m.Column}, cost: probeCost})
 		}
 	}
-	for _, e := range a.filters {
-		tests = append(tests, filterTest(e))
+	for _, p := range a.filters {
+		tests = append(tests, test{filter: p, columns: p.columns, cost: p.cost})
 	}
 	return tests
 }
@@ -117,7 +138,7 @@ func (j *Join) scanStep(a *atom, tests []test, first int) step {
 	if t.member != nil && j.mustEncode(t.member) {
 		cost += encodeCost * float64(a.rows.N)
 	}
-	return step{"scan", t.columns[0], j.deferred(t, cost), func() {
+	return step{"scan", t.columns[0], j.deferred(t, cost), j.share(a, t), func() {
 		rows := a.rows
 		if misses := t.misses(); a.whole() && misses != nil {
 			rows = j.session.Candidates(a.table.Columns[t.columns[0]], misses)
@@ -161,7 +182,7 @@ func (j *Join) publishStep(m *member, shrinking bool) step {
 		if v.set == nil && j.ear(a) == nil || v.filtered && len(j.pendingTests(a)) > 1 {
 			cost = float64(a.rows.N)
 		}
-		return step{"publish", m.Column, cost, publish}
+		return step{"publish", m.Column, cost, noShare, publish}
 	}
 	if shrinking {
 		return noStep
@@ -173,7 +194,11 @@ func (j *Join) publishStep(m *member, shrinking bool) step {
 	if v.set != nil && !m.hasOther(func(other *member) bool { return !other.isLeaf() }) {
 		cost += last
 	}
-	return step{"publish", m.Column, cost, publish}
+	share := usualShare
+	if !a.whole() && a.table.Rows >= worthSampling {
+		share = float64(a.rows.N) / float64(a.before)
+	}
+	return step{"publish", m.Column, cost, share, publish}
 }
 
 func (j *Join) publish(m *member) {

@@ -32,25 +32,32 @@ func onlyStringColumn(filter *logical.Expr) *logical.Expr {
 // strings compiles such a filter. If few enough entries could pass, it tests those in advance, and
 // the rows' codes are then only looked up in a set.
 func (c compiler) strings(data *column.Column, e *logical.Expr, want bool) kernel.Filter {
+	ranges := rangesOf(data, e, want)
+	switch {
+	case data.Codes == nil:
+		return notNull(entryFilter(data, e, want), data)
+	case size(ranges) > c.rows/2:
+		return notNull(kernel.ByEntry(data.Codes, entryFilter(data, e, want)), data)
+	case data.Dictionary:
+		return kernel.InSet(data.Codes, c.join.accepted(data, e, want, ranges))
+	}
+	return notNull(kernel.InSet(data.Codes, c.join.accepted(data, e, want, ranges)), data)
+}
+
+// entryFilter returns the filter of a column's entries for which e is as wanted.
+func entryFilter(data *column.Column, e *logical.Expr, want bool) kernel.Filter {
 	list := kernel.Strings{Starts: data.Offsets, Text: kernel.String(data.Bytes)}
-	f := logic(e, want, func(e *logical.Expr, want bool) kernel.Filter { return list.Matching(stringTest(e, want)) })
-	if data.Codes == nil {
-		return notNull(f, data)
-	}
-	ranges := []kernel.Span{{Hi: int32(len(data.Offsets) - 1)}}
-	if data.Dictionary {
-		ranges = candidates(data, e, want)
-	}
-	if size(ranges) > c.rows/2 {
-		return notNull(kernel.ByEntry(data.Codes, f), data)
-	}
-	scope := c.join.session.Scope
-	accepted := kernel.SelectSpans(scope, ranges, []kernel.Filter{f})
-	set, _ := kernel.KeysOf(scope, accepted, kernel.Rows{N: len(accepted)}, len(data.Offsets)-1)
-	if f = kernel.InSet(data.Codes, set); data.Dictionary {
-		return f
-	}
-	return notNull(f, data)
+	return logic(e, want, func(e *logical.Expr, want bool) kernel.Filter {
+		if want {
+			return list.Matching(stringTest(e))
+		}
+		return kernel.Not(list.Matching(stringTest(e)))
+	})
+}
+
+// accepted returns the entries in some ranges for which e is as wanted.
+func (j *Join) accepted(data *column.Column, e *logical.Expr, want bool, ranges []kernel.Span) *kernel.KeySet {
+	return j.setOf(kernel.SelectSpans(j.session.Scope, ranges, []kernel.Filter{entryFilter(data, e, want)}), len(data.Offsets)-1)
 }
 
 func size(ranges []kernel.Span) (n int) {
@@ -60,27 +67,29 @@ func size(ranges []kernel.Span) (n int) {
 	return n
 }
 
-// candidates returns ranges of a sorted dictionary that hold every entry for which e is as wanted.
-// They do not overlap.
-func candidates(data *column.Column, e *logical.Expr, want bool) (ranges []kernel.Span) {
+// rangesOf returns ranges that hold every entry for which e is as wanted. They do not overlap, and are
+// narrow only in a sorted dictionary.
+func rangesOf(data *column.Column, e *logical.Expr, want bool) (ranges []kernel.Span) {
 	entries := len(data.Offsets) - 1
 	first := func(test func(entry string) bool) int32 {
 		return int32(1 + sort.Search(entries-1, func(i int) bool { return test(data.Entry(i + 1)) }))
 	}
 	switch {
+	case !data.Dictionary:
+		return []kernel.Span{{Hi: int32(entries)}}
 	case e.Op == logical.OpNot:
-		return candidates(data, e.Args[0], !want)
+		return rangesOf(data, e.Args[0], !want)
 	case isConnective(e):
 		for i, arg := range e.Args {
-			if own := candidates(data, arg, want); (e.Op == logical.OpOr) == want {
+			if own := rangesOf(data, arg, want); (e.Op == logical.OpOr) == want {
 				ranges = append(ranges, own...)
 			} else if i == 0 || size(own) < size(ranges) {
 				ranges = own
 			}
 		}
 	default:
-		t := stringTest(e, want)
-		if len(t.Prefixes) == 0 {
+		t := stringTest(e)
+		if len(t.Prefixes) == 0 || !want {
 			return []kernel.Span{{Lo: 1, Hi: int32(entries)}}
 		}
 		for _, prefix := range t.Prefixes {
@@ -96,12 +105,12 @@ func candidates(data *column.Column, e *logical.Expr, want bool) (ranges []kerne
 	return ranges
 }
 
-// stringTest returns the test that a comparison, IN or call has the wanted truth value.
-func stringTest(e *logical.Expr, want bool) (t kernel.StringTest) {
+// stringTest returns the test that a comparison, IN or call is true.
+func stringTest(e *logical.Expr) (t kernel.StringTest) {
 	switch e.Op {
 	case logical.OpCall:
 		t.Accepts, _ = e.Func.Impl.(func(string) bool)
-		if t.Needle = e.Func.Needle; e.Func.Prefix != "" {
+		if t.Needles = e.Func.Needles; e.Func.Prefix != "" {
 			t.Prefixes = []string{e.Func.Prefix}
 		}
 	case logical.OpIn:
@@ -117,9 +126,5 @@ func stringTest(e *logical.Expr, want bool) (t kernel.StringTest) {
 			t.Prefixes, t.Whole = []string{constant}, true
 		}
 	}
-	if want {
-		return t
-	}
-	accepts := t.Accepts
-	return kernel.StringTest{Accepts: func(s string) bool { return !accepts(s) }}
+	return t
 }

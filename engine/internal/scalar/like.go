@@ -158,18 +158,19 @@ func (p likePattern) matcher() func(string) bool {
 	return p.match
 }
 
-// hints returns a text that every match starts with, and the longest other text that it contains.
-func (p likePattern) hints() (prefix, needle string) {
+// hints returns a text that every match starts with, and the others that it contains, longest first.
+func (p likePattern) hints() (prefix string, needles []string) {
 	for i, piece := range p {
 		for j, r := range piece {
 			if i+j+r.skip == 0 {
 				prefix = r.text
-			} else if len(r.text) > len(needle) {
-				needle = r.text
+			} else if r.text != "" {
+				needles = append(needles, r.text)
 			}
 		}
 	}
-	return prefix, needle
+	slices.SortStableFunc(needles, func(a, b string) int { return len(b) - len(a) })
+	return prefix, needles
 }
 
 // test returns x LIKE p under the given name.
@@ -177,8 +178,8 @@ func (p likePattern) test(name string, x *logical.Expr) *logical.Expr {
 	if text, ok := p[0].literal(); ok && len(p) == 1 {
 		return comparison(logical.OpEq, x, Text(text))
 	}
-	prefix, needle := p.hints()
-	return apply(logical.Func{Name: name, Impl: p.matcher(), Prefix: prefix, Needle: needle}, boolean, x)
+	prefix, needles := p.hints()
+	return apply(logical.Func{Name: name, Impl: p.matcher(), Prefix: prefix, Needles: needles}, boolean, x)
 }
 
 // affix binds a test for a part of a text, which may have more text before it, after it or both.

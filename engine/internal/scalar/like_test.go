@@ -2,6 +2,7 @@ package scalar
 
 import (
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -58,8 +59,9 @@ func checkLike(t *testing.T, text, pattern string, escapes, folded bool) {
 	if compiled != want || got != want {
 		t.Fatalf("%q %s %q escape %q: compiled %v, row by row %v, want %v", text, name, pattern, escape, compiled, got, want)
 	}
-	if f := e.Func; want && f != nil && (!strings.HasPrefix(text, f.Prefix) || !strings.Contains(text, f.Needle)) {
-		t.Fatalf("%q matches %q, but not the prefix %q or needle %q", text, pattern, f.Prefix, f.Needle)
+	missing := func(needle string) bool { return !strings.Contains(text, needle) }
+	if f := e.Func; want && f != nil && (!strings.HasPrefix(text, f.Prefix) || slices.ContainsFunc(f.Needles, missing)) {
+		t.Fatalf("%q matches %q, but not the prefix %q or needles %q", text, pattern, f.Prefix, f.Needles)
 	}
 }
 
@@ -96,10 +98,10 @@ func TestLikeDoesNotBacktrack(t *testing.T) {
 
 func TestLikeShapes(t *testing.T) {
 	for _, c := range []struct{ pattern, prefix, needle string }{
-		{"Z%", "Z", ""}, {"%son", "", "son"}, {"%(co)%", "", "(co)"}, {"A%b_long%c", "A", "long"}, {"_ab%", "", "ab"},
+		{"Z%", "Z", ""}, {"%son", "", "son"}, {"%(co)%", "", "(co)"}, {"A%b_long%c", "A", "long b c"}, {"_ab%", "", "ab"},
 	} {
 		f := kernel.Must(Call("like", logical.ColumnOf(0, 0, varchar), Text(c.pattern))).Func
-		if f.Prefix != c.prefix || f.Needle != c.needle || f.Name != "like '"+c.pattern+"'" || f.Fallible {
+		if f.Prefix != c.prefix || strings.Join(f.Needles, " ") != c.needle || f.Name != "like '"+c.pattern+"'" || f.Fallible {
 			t.Errorf("%s: got %+v", c.pattern, f)
 		}
 	}

@@ -110,7 +110,7 @@ func matching(builtIn string) binder {
 		}
 		p := compilePattern(s.pattern.Value.String, s.options)
 		needle, _ := p.LiteralPrefix()
-		return apply(logical.Func{Name: s.name + " " + quote(s.pattern.Value.String), Impl: p.MatchString, Needle: needle}, boolean, s.text)
+		return apply(logical.Func{Name: s.name + " " + quote(s.pattern.Value.String), Impl: p.MatchString, Needles: []string{needle}}, boolean, s.text)
 	}
 }
 
