@@ -7,7 +7,7 @@ WORKLOADS ?= ../shared/workloads
 # The commit that api-check compares with.
 BASE ?= HEAD
 
-.PHONY: build yardstick test race install-test vet lint cross answers bench soak api-check
+.PHONY: build yardstick test race install-test vet lint cross answers settings bench soak api-check
 
 build: ## bin/engine
 	go build -o bin/engine ./cmd/engine
@@ -38,6 +38,9 @@ cross: ## darwin/arm64, without cgo
 answers: build yardstick ## answers against DuckDB's, on small data
 	TREFOIL_ENGINE=$(CURDIR)/bin/engine go test -C cmd/yardstick ./...
 	.ci/answers $(DATA) $(WORKLOADS)
+
+settings: build yardstick ## the same under each of the paper's settings
+	.ci/answers $(DATA) $(WORKLOADS) settings
 
 bench: build yardstick ## the table in docs/benchmarks.md; ARGS='--rows lsqb' for a part of it
 	bin/yardstick bars --engine bin/engine --data $(DATA) --workloads $(WORKLOADS) $(ARGS)
