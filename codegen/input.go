@@ -50,6 +50,7 @@ const (
 	LevelTable   // []int32: a Flat root, as pairs of key and slot; the slot is -1 where it is empty
 	LevelFind    // func(parent, key int32) int32: the slot, or -1
 	LevelSpan    // func(parent int32) [2]int32: the first slot under a Hash parent, and the end
+	LevelTouch   // func(keys []int32): brings the nodes under some keys of a Dense root into the cache
 	LeafRows     // []int32: each key's row plus one, for Single
 	LeafBits     // []uint64, for Set
 	LeafCounts   // []int32, for Count under Hash
@@ -58,8 +59,9 @@ const (
 	LeafList     // func(slot int32) []int32, for Hash
 
 	Intersect    // func() int: intersects the nodes of Step, and returns the number of keys
-	Parents      // []int32: the nodes, which the code sets before it calls Intersect
+	Parents      // []int32: the nodes, which the code sets before it calls Intersect or Overlap
 	Intersection // []int32: the keys for Index 0, and the children of node Index-1 for the others
+	Overlap      // func(least, greatest int64) int64: the rows in the nodes' join with a key in that range; -1 if too many
 )
 
 // The reasons that Fail is given.
@@ -72,9 +74,9 @@ var roleNames = [...]string{
 	Poll: "poll", Fail: "fail", Flush: "flush", Report: "report", Batch: "batch", AddWide: "addWide", ScaleWide: "scaleWide",
 	Parameter: "param", Output: "out", Nulls: "outNull", Selection: "selected", RowCount: "size",
 	Values: "col", Validity: "valid", Codes: "codes", Starts: "starts", Text: "text", DomainSize: "domain",
-	LevelKeys: "keys", LevelOffsets: "offsets", LevelTable: "table", LevelFind: "find", LevelSpan: "span",
+	LevelKeys: "keys", LevelOffsets: "offsets", LevelTable: "table", LevelFind: "find", LevelSpan: "span", LevelTouch: "touch",
 	LeafRows: "rows", LeafBits: "bits", LeafCounts: "counts", LeafVectors: "vectors", LeafSmall: "small", LeafList: "list",
-	Intersect: "intersect", Parents: "parents", Intersection: "common",
+	Intersect: "intersect", Parents: "parents", Intersection: "common", Overlap: "overlap",
 }
 
 // input returns the name of an input, and declares it on first use.

@@ -2,6 +2,7 @@ package codegen
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/trefoil-engine/trefoil/ir"
 )
@@ -133,6 +134,24 @@ func (f *function) keys(s *ir.Step, rest func()) {
 	})
 }
 
+// touchAhead batches the cache misses of the probes that follow a loop over one Sorted node. Inside
+// the loop, each would wait for the work on the key before it.
+func (f *function) touchAhead(s *ir.Step, following []*ir.Step) {
+	node := s.Nodes[0]
+	if len(s.Nodes) > 1 || node.Depth == 0 || node.Trie.Levels[node.Depth].Rep != ir.Sorted {
+		return
+	}
+	for _, next := range following {
+		if next.Op != ir.Probe {
+			return
+		}
+		if t := next.Nodes[0].Trie; next.Expr.Var == s.Binds[0] && next.Nodes[0].Depth == 0 && t.Levels[0].Rep == ir.Dense && len(t.Levels) > 1 {
+			lo, hi := f.children(node)
+			f.printf("%s(%s[%s:%s])", f.input(Input{Role: LevelTouch, Trie: t}, "func([]int32)"), f.level(LevelKeys, node.Trie, node.Depth), lo, hi)
+		}
+	}
+}
+
 func (f *function) probeEach(nodes []*ir.Var, key string, children []*ir.Var, rest func()) {
 	if len(nodes) == 0 {
 		rest()
@@ -143,10 +162,7 @@ func (f *function) probeEach(nodes []*ir.Var, key string, children []*ir.Var, re
 
 // intersect has the host intersect the nodes, since which is smallest is known only then.
 func (f *function) intersect(s *ir.Step, rest func()) {
-	parents := f.input(Input{Role: Parents, Step: s}, "[]int32")
-	for i, node := range s.Nodes {
-		f.printf("%s[%d] = %s", parents, i, f.slot(node))
-	}
+	f.setParents(s)
 	n := f.define("n", f.input(Input{Role: Intersect, Step: s}, "func() int")+"()")
 	f.count("0", n, fmt.Sprintf("each key that %d nodes share", len(s.Nodes)), func(i string) {
 		for k, v := range s.Binds {
@@ -158,4 +174,27 @@ func (f *function) intersect(s *ir.Step, rest func()) {
 		}
 		rest()
 	})
+}
+
+func (f *function) setParents(s *ir.Step) {
+	parents := f.input(Input{Role: Parents, Step: s}, "[]int32")
+	for i, node := range s.Nodes {
+		f.printf("%s[%d] = %s", parents, i, f.slot(node))
+	}
+}
+
+// overlap has the host count the rows that the nodes have in common.
+func (f *function) overlap(s *ir.Step) {
+	least, greatest := "0", fmt.Sprint(math.MaxInt32)
+	for _, l := range s.Limits {
+		limit := "int64(" + f.values[l.Other].text + ")" + map[ir.Op]string{ir.Gt: "+1", ir.Lt: "-1"}[l.Op]
+		if l.Lower() {
+			least = limit
+		} else {
+			greatest = limit
+		}
+	}
+	f.setParents(s)
+	count := f.input(Input{Role: Overlap, Step: s}, "func(int64, int64) int64")
+	f.failIf(f.bind(s.Binds[0], "count", fmt.Sprintf("%s(%s, %s)", count, least, greatest))+" < 0", Overflow)
 }

@@ -113,6 +113,13 @@ func (c *checker) step(s *Step, bound scope) {
 		}
 	case Outer, Scalar:
 		c.require(s.Expr.Type.Kind == Row && s.Binds[0].Type == Type{Row, true}, "an outer join gives a row or NULL", s.Binds[0].Label)
+	case Overlap:
+		for _, node := range s.Nodes {
+			c.require(node.Depth+1 == len(node.Trie.Levels), "an overlap is of nodes just above their leaves", node.Label)
+		}
+		for _, l := range s.Limits {
+			c.require(bound[l.Other] && l.Other.Type.Kind == Key, "a limit is a key that is bound", l.Other.Label)
+		}
 	}
 }
 

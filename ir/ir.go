@@ -126,7 +126,17 @@ type Step struct {
 	Expr     *Expr
 	Body     []*Step
 	Measures []Measure
+	Limits   []Limit
 }
+
+// Limit says that only keys in the relation Op to the key Other count. Both are their own values.
+type Limit struct {
+	Op    Op
+	Other *Var
+}
+
+// Lower reports whether the keys that count lie above the limit.
+func (l Limit) Lower() bool { return l.Op == Gt || l.Op == Ge }
 
 // StepOp is what a step does to the steps after it.
 type StepOp uint8
@@ -152,6 +162,9 @@ const (
 	Outer
 	// Scalar is Outer, but fails if Body reaches a second row.
 	Scalar
+	// Overlap binds the number of rows in the join of Nodes, whose children are leaves, within Limits:
+	// at most one from below, and one from above.
+	Overlap
 )
 
 // Measure is one component of a semiring value.

@@ -22,6 +22,7 @@ var passes = []Pass{
 	{"factorise", 5, factorise},            // a count is cheaper than the fold it would become
 	{"preaggregate", AllPasses, liftFolds}, // moves the folds that factorise made
 	{"compact", AllPasses, compactTries},   // the tries that preaggregate made are unique
+	{"overlaps", AllPasses, countOverlaps}, // hides intersections, which compact looks for
 }
 
 // Passes returns the passes in running order.

@@ -126,6 +126,9 @@ func (w *printer) steps(depth int, steps []*Step) int {
 			w.line(depth, "sum(<", binds, ", _> <- ", map[StepOp]string{Outer: "orNull", Scalar: "oneOrNull"}[s.Op], "(")
 			w.line(w.steps(depth+2, s.Body), "{", w.expr(s.Expr), " -> 1}))")
 			depth++
+		case Overlap:
+			limits := mapped(s.Limits, func(l Limit) string { return ", key " + infix[l.Op] + " " + w.variable(l.Other) })
+			w.line(depth, "let ", binds, " = count(", nodes, strings.Join(limits, ""), ") in")
 		case Weigh: // shown as a factor at the end
 		}
 	}

@@ -51,6 +51,9 @@ func (s *Step) eachVar(visit func(*Var)) {
 				visit(node)
 			}
 		}
+		for _, l := range s.Limits {
+			visit(l.Other)
+		}
 	})
 }
 

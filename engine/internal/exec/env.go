@@ -70,7 +70,7 @@ func (x *execution) input(w *worker, in codegen.Input, out sink) any {
 		return x.rows(in.Relation).List
 	case codegen.RowCount:
 		return x.rows(in.Relation).N
-	case codegen.Intersect, codegen.Parents, codegen.Intersection:
+	case codegen.Intersect, codegen.Parents, codegen.Intersection, codegen.Overlap:
 		return x.intersectionInput(w, in)
 	}
 	if in.Column != nil {
@@ -112,6 +112,8 @@ func (x *execution) trieInput(in codegen.Input) any {
 		return x.cursor(in.Trie, in.Index).Find
 	case codegen.LevelSpan:
 		return t.Hashed.Span(in.Index)
+	case codegen.LevelTouch:
+		return t.Touch
 	case codegen.LeafRows:
 		return t.Rows
 	case codegen.LeafBits:
@@ -142,6 +144,8 @@ func (x *execution) intersectionInput(w *worker, in codegen.Input) any {
 	switch intersection := w.intersections[in.Step]; {
 	case in.Role == codegen.Intersect:
 		return intersection.Run
+	case in.Role == codegen.Overlap:
+		return intersection.Overlap
 	case in.Role == codegen.Parents:
 		return intersection.Parents
 	case in.Index == 0:

@@ -46,3 +46,6 @@ const SparePlaces = 8
 func (m *Marks) Among(keys []int32, first int32, places []int32) int {
 	return placesInSet(m.words, keys, first, places[:min(len(keys), len(m.keys))+SparePlaces])
 }
+
+// Count returns how many of some keys are in the list.
+func (m *Marks) Count(keys []int32) int { return countInSet(m.words, keys) }

@@ -52,3 +52,14 @@ func placesInSetGo(words []uint64, keys []int32, first int32, places []int32) in
 	}
 	return n
 }
+
+// countInSetGo returns how many of the keys are in a bitmap.
+func countInSetGo(words []uint64, keys []int32) int {
+	n := 0
+	for _, key := range keys {
+		if at := uint(uint32(key) >> 6); at < uint(len(words)) {
+			n += int(words[at] >> (key & 63) & 1)
+		}
+	}
+	return n
+}

@@ -61,6 +61,13 @@ func placesInSet(words []uint64, keys []int32, first int32, places []int32) int 
 	return placesInSetAVX2(words, keys, first, places)
 }
 
+func countInSet(words []uint64, keys []int32) int {
+	if !useAVX2 || len(keys) == 0 || cap(keys)-len(keys) < 7 {
+		return countInSetGo(words, keys)
+	}
+	return countInSetAVX2(words, keys)
+}
+
 // keepWithEnds drops entries that cannot contain the needle, as they lack its first and last byte at
 // its distance. That pays only in vector registers, so its twin drops none.
 func keepWithEnds(list Strings, needle string, entries []int32) int {
@@ -81,6 +88,9 @@ func keepInSetAVX2(words []uint64, keys, rows []int32) int
 
 //go:noescape
 func placesInSetAVX2(words []uint64, keys []int32, first int32, places []int32) int
+
+//go:noescape
+func countInSetAVX2(words []uint64, keys []int32) int
 
 //go:noescape
 func keepBetweenAVX2(lo int32, width uint32, flip uint64, values, rows []int32) int

@@ -108,6 +108,35 @@ loop:
 	VZEROUPPER
 	RET
 
+// func countInSetAVX2(words []uint64, keys []int32) int
+TEXT ·countInSetAVX2(SB), NOSPLIT, $0-56
+	MOVQ words_base+0(FP), R9
+	MOVQ words_len+8(FP), AX
+	MOVQ keys_base+24(FP), SI
+	MOVQ keys_len+32(FP), CX
+	SHLQ $1, AX
+	BROADCAST(AX, X6, Y6)
+	MOVL $31, AX
+	BROADCAST(AX, X7, Y7)
+	MOVL $8, R11
+	XORQ BX, BX
+	XORQ DX, DX
+
+loop:
+	IN_SET
+	MOVQ    CX, R10
+	CMPQ    R10, R11
+	CMOVQGT R11, R10
+	BZHIL   R10, AX, AX // drops the lanes past the last key
+	POPCNTL AX, AX
+	ADDQ    AX, DX
+	ADDQ    $8, BX
+	SUBQ    $8, CX
+	JG      loop
+	MOVQ    DX, ret+48(FP)
+	VZEROUPPER
+	RET
+
 // func keepBetweenAVX2(lo int32, width uint32, flip uint64, values, rows []int32) int
 TEXT ·keepBetweenAVX2(SB), NOSPLIT, $0-72
 	MOVL lo+0(FP), AX

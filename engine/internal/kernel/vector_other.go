@@ -17,3 +17,5 @@ func keepMarked(marks []byte, rows []int32) int { return keepMarkedGo(marks, row
 func placesInSet(words []uint64, keys []int32, first int32, places []int32) int {
 	return placesInSetGo(words, keys, first, places)
 }
+
+func countInSet(words []uint64, keys []int32) int { return countInSetGo(words, keys) }

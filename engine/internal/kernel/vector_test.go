@@ -28,6 +28,9 @@ func twins(r *rand.Rand, n, domain int) map[string][2]func(rows []int32) int {
 		"places": {
 			func(rows []int32) int { return placesInSet(words, some, lo, rows) },
 			func(rows []int32) int { return placesInSetGo(words, some, lo, rows) }},
+		"count in set": {
+			func([]int32) int { return countInSet(words, some) },
+			func([]int32) int { return countInSetGo(words, some) }},
 		"between": {
 			func(rows []int32) int { return keepBetween(lo, width, outside, values, rows) },
 			func(rows []int32) int { return keepBetweenGo(lo, width, outside, values, rows, 0, 0) }},

@@ -14,15 +14,17 @@ import (
 // it, it marks the node's keys in a bitmap, and each further search takes constant time.
 // That hoists a node that an inner loop keeps returning to, and at most doubles the cost otherwise.
 type Cursor struct {
-	scope *kernel.Scope
-	trie  *Trie
-	level *Level
-	depth int
+	scope   *kernel.Scope
+	trie    *Trie
+	level   *Level
+	depth   int
+	offsets []int32 // of the level above, if this one is Sorted
 
-	parent int32
-	lo, hi int32 // the parent's slots; for a root, its places in Keys
-	hint   int32
-	hashed *swiss.Map[int32, int32]
+	parent  int32
+	lo, hi  int32 // the parent's slots; for a root, its places in Keys
+	hint    int32
+	hashed  *swiss.Map[int32, int32]
+	entries int // how often the parent has changed
 
 	mayMark    bool
 	marked     bool
@@ -38,11 +40,15 @@ const searchCost = 6
 // Cursor returns a cursor on the level at a depth.
 func (t *Trie) Cursor(s *kernel.Scope, depth int, mayMark bool) *Cursor {
 	level := &t.Levels[depth]
-	return &Cursor{scope: s, trie: t, level: level, depth: depth, parent: -1, mayMark: mayMark && level.Rep == ir.Sorted}
+	c := &Cursor{scope: s, trie: t, level: level, depth: depth, parent: -1, mayMark: mayMark && level.Rep == ir.Sorted}
+	if depth > 0 && level.Rep == ir.Sorted {
+		c.offsets = t.Levels[depth-1].Offsets
+	}
+	return c
 }
 
 func (c *Cursor) enter(parent int32) {
-	c.parent, c.marked, c.spent = parent, false, 0
+	c.parent, c.marked, c.spent, c.entries = parent, false, 0, c.entries+1
 	switch {
 	case c.level.Rep == ir.Hash:
 		node := c.trie.Hashed.node(c.depth, parent)
@@ -50,8 +56,7 @@ func (c *Cursor) enter(parent int32) {
 	case c.depth == 0:
 		c.lo, c.hi = 0, int32(len(c.level.Keys))
 	default:
-		offsets := c.trie.Levels[c.depth-1].Offsets
-		c.lo, c.hi = offsets[parent], offsets[parent+1]
+		c.lo, c.hi = c.offsets[parent], c.offsets[parent+1]
 	}
 	c.hint = c.lo
 }

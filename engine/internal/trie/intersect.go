@@ -14,6 +14,11 @@ type Intersection struct {
 	Slots   [][]int32 // for each node, its child under each of Keys
 	Steps   int64     // how many keys it has gone through
 	cursors []*Cursor
+
+	steady    int      // the cursor that has changed its node least often
+	repeating []int    // those with leaves of several rows
+	plainPair bool     // two inner Sorted nodes, with a row for each key
+	_         [64]byte // keeps workers off each other's cache line
 }
 
 // NewIntersection returns an intersection of the levels that the cursors are on.
@@ -24,9 +29,13 @@ func NewIntersection(s *kernel.Scope, cursors []*Cursor) *Intersection {
 	}
 	const cacheLine = 16 // of int32; keeps workers' small buffers apart
 	x := &Intersection{Parents: make([]int32, len(cursors)+cacheLine), Keys: kernel.Scratch[int32](s, most+cacheLine), cursors: cursors}
-	for range cursors {
+	for i, c := range cursors {
 		x.Slots = append(x.Slots, kernel.Scratch[int32](s, most+kernel.SparePlaces+cacheLine))
+		if c.level.repeats() {
+			x.repeating = append(x.repeating, i)
+		}
 	}
+	x.plainPair = len(cursors) == 2 && x.repeating == nil && cursors[0].offsets != nil && cursors[1].offsets != nil
 	return x
 }
 
@@ -35,19 +44,25 @@ const lookUpsPerSearch = 24
 
 // Run intersects the Parents, and returns the number of keys in common. It goes through the smallest
 // node, or one at most lookUpsPerSearch times larger, which is what makes a join worst-case optimal.
-func (x *Intersection) Run() int {
-	smallest := math.MaxInt
+func (x *Intersection) Run() int { return x.run(x.choose()) }
+
+// choose enters the Parents, marks those that are worth it, and returns the one to go through.
+func (x *Intersection) choose() int {
+	smallest, restless := math.MaxInt, 0
 	for i, c := range x.cursors {
 		if c.parent != x.Parents[i] {
 			c.enter(x.Parents[i])
 		}
-		smallest = min(smallest, c.size())
+		if c.entries < x.cursors[x.steady].entries {
+			x.steady = i
+		}
+		smallest, restless = min(smallest, c.size()), max(restless, c.entries)
 	}
 	lead, least := 0, math.MaxInt
 	for i, c := range x.cursors {
 		if c.mayMark && !c.marked {
-			// A first visit counts for nothing: most nodes of an inner loop get no second.
-			if c.spent > 0 {
+			// A first visit counts for nothing to the innermost loop's node, which seldom gets a second.
+			if c.spent > 0 || c.entries < restless {
 				c.spend(smallest * searchCost)
 			}
 			c.spent++
@@ -60,7 +75,7 @@ func (x *Intersection) Run() int {
 			lead, least = i, cost
 		}
 	}
-	return x.run(lead)
+	return lead
 }
 
 func (x *Intersection) run(lead int) int {

@@ -7,6 +7,8 @@
 package trie
 
 import (
+	"runtime"
+
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/ir"
 )
@@ -64,6 +66,18 @@ func (t *Trie) Scattered() bool {
 		}
 	}
 	return together < samples/2
+}
+
+// Touch reads the ends of the nodes under the first few hundred of some keys of a Dense root.
+func (t *Trie) Touch(keys []int32) {
+	const most = 512
+	offsets, below, sum := t.Levels[0].Offsets, t.Levels[1].Keys, int32(0)
+	for _, key := range keys[:min(len(keys), most)] {
+		if uint(key) < uint(len(offsets)-1) && len(below) > 0 {
+			sum += below[min(int(offsets[key]), len(below)-1)] + below[max(offsets[key+1]-1, 0)]
+		}
+	}
+	runtime.KeepAlive(sum)
 }
 
 // Build builds a trie in memory from into, with scratch space from s. It takes linear time, apart

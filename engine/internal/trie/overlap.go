@@ -1,0 +1,70 @@
+package trie
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/trefoil-engine/trefoil/ir"
+)
+
+// Overlap intersects the Parents, whose children must be leaves that are not hashed. It returns the
+// number of rows in their join that have a key from least to greatest, or -1 if that is past int64.
+func (x *Intersection) Overlap(least, greatest int64) int64 {
+	if x.plainPair {
+		// The commonest case: an outer loop's node is still marked, and the other is not much larger.
+		held, other := x.cursors[x.steady], x.cursors[1-x.steady]
+		if parent := x.Parents[1-x.steady]; held.marked && held.parent == x.Parents[x.steady] {
+			keys := within(other.level.Keys[other.offsets[parent]:other.offsets[parent+1]], least, greatest)
+			if len(keys) <= held.size()*lookUpsPerSearch {
+				x.Steps, other.entries = x.Steps+int64(len(keys)), other.entries+1
+				return int64(held.marks.Count(keys))
+			}
+		}
+	}
+	lead := x.choose()
+	if x.plainPair && x.cursors[1-lead].marked {
+		c := x.cursors[lead]
+		keys := within(c.level.Keys[c.lo:c.hi], least, greatest)
+		x.Steps += int64(len(keys))
+		return int64(x.cursors[1-lead].marks.Count(keys))
+	}
+	total := int64(0)
+	for i, key := range x.Keys[:x.run(lead)] {
+		if least <= int64(key) && int64(key) <= greatest {
+			rows := x.product(i)
+			if total += rows; rows < 0 || total < 0 {
+				return -1
+			}
+		}
+	}
+	return total
+}
+
+// product returns the number of rows in the join of the leaves under the i-th key, or -1.
+func (x *Intersection) product(i int) int64 {
+	rows := uint64(1)
+	for _, j := range x.repeating {
+		offsets, slot := x.cursors[j].level.Offsets, x.Slots[j][i]
+		high, low := bits.Mul64(rows, uint64(offsets[slot+1]-offsets[slot]))
+		if rows = low; high != 0 || rows > math.MaxInt64 {
+			return -1
+		}
+	}
+	return int64(rows)
+}
+
+// repeats reports whether a last level has a leaf of more than one row.
+func (l *Level) repeats() bool {
+	return l.Rep != ir.Hash && len(l.Offsets) > 0 && int(l.Offsets[len(l.Offsets)-1]) != len(l.Keys)
+}
+
+// within returns those of some ascending keys that lie from least to greatest.
+func within(keys []int32, least, greatest int64) []int32 {
+	if least > 0 {
+		keys = keys[lowerBound(keys, int32(min(least, math.MaxInt32))):]
+	}
+	if greatest < math.MaxInt32-1 {
+		keys = keys[:lowerBound(keys, int32(max(greatest, -1))+1)]
+	}
+	return keys
+}
