@@ -9,7 +9,7 @@ import (
 const (
 	// Columns and tries hold no pointers, so a collection is cheap however large the heap is,
 	// and there is no need to let the heap double between two of them.
-	largeHeapPercent = 25
+	largeHeapPercent = 6
 	// leastGrowth spares a small heap constant collections.
 	leastGrowth = 64 << 20
 	// runtimeFloor is the heap that the runtime's percentage applies to when less is live.

@@ -105,7 +105,7 @@ func TestCPUProfile(t *testing.T) {
 }
 
 func TestGCPercent(t *testing.T) {
-	for live, want := range map[uint64]int{0: 1600, 4 << 20: 1600, 64 << 20: 100, 256 << 20: 25, 64 << 30: 25} {
+	for live, want := range map[uint64]int{0: 1600, 4 << 20: 1600, 64 << 20: 100, 256 << 20: 25, 64 << 30: 6} {
 		if got := gcPercent(live); got != want {
 			t.Errorf("gcPercent(%d) = %d, want %d", live, got, want)
 		}

@@ -11,6 +11,8 @@ type Session struct {
 	Scope *kernel.Scope
 	Clock *clock.Clock
 	Policy
+	// Built counts the indexes and statistics that the query has had to build.
+	Built int
 
 	store      *Store
 	pinned     map[key]*entry
@@ -44,6 +46,9 @@ func (s *Session) keep(k key, phase clock.Phase, build func(into *kernel.Scope) 
 		previous := s.Clock.Enter(phase)
 		if mine {
 			s.build(e, build)
+			if phase == clock.Index && !e.mapped {
+				s.Built++
+			}
 		}
 		select {
 		case <-e.ready:

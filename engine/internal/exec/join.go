@@ -23,7 +23,7 @@ func (r *Run) join(b *logical.Block) *execution {
 	report := r.newReport(planned.graph, tables)
 	timer := r.Session.Clock
 	defer timer.Enter(timer.Enter(clock.Reduce))
-	data := reduce.Run(r.Session, planned.graph, tables, r.Plan.Reduced)
+	data := r.reduce(planned.graph, tables)
 	if report.noteRows(data); data.Empty {
 		return nil
 	}
@@ -41,6 +41,21 @@ func (r *Run) join(b *logical.Block) *execution {
 	_, report.native = code.Func()
 	report.CacheHit = code.CacheHit()
 	return r.start(data, code, report)
+}
+
+// reduce reduces a block's tables. A new index can change which steps are best, and so call for
+// another. A repeated statement goes round until none is new, so that its plan and its cost settle
+// at the first repeat.
+func (r *Run) reduce(graph *hypergraph.Graph, tables []*catalog.Table) *reduce.Join {
+	const mostRounds = 4
+	for round := 1; ; round++ {
+		built := r.Session.Built
+		data := reduce.Run(r.Session, graph, tables, r.Plan.Reduced)
+		if !r.Session.Repeat || r.Session.Built == built || round == mostRounds {
+			return data
+		}
+		data.Discard()
+	}
 }
 
 // compile makes the program for a block whose data has a given shape.

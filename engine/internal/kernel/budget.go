@@ -16,6 +16,7 @@ var ErrMemoryLimit = errors.New("memory limit exceeded")
 type Budget struct {
 	limit int64
 	evict func(bytes int64) bool
+	crew  *crew
 
 	mu        sync.Mutex
 	used      int64 // includes idleBytes
@@ -24,12 +25,12 @@ type Budget struct {
 }
 
 // maxIdleBytes bounds the freed buffers that wait for reuse.
-const maxIdleBytes = 768 << 20
+const maxIdleBytes = 384 << 20
 
 // NewBudget returns a budget of limit bytes. When it runs out it calls evict, if not nil, which
 // should Release about that many bytes and report whether it released any.
 func NewBudget(limit int64, evict func(bytes int64) bool) *Budget {
-	return &Budget{limit: limit, evict: evict, idle: map[int][][]uint64{}}
+	return &Budget{limit: limit, evict: evict, crew: newCrew(), idle: map[int][][]uint64{}}
 }
 
 // Used returns the bytes in use, apart from those that wait for reuse.

@@ -3,7 +3,6 @@ package kernel
 import (
 	"context"
 	"sync"
-	"sync/atomic"
 	"unsafe"
 )
 
@@ -168,43 +167,3 @@ func View[To, From Plain](values []From) []To {
 
 // String returns bytes as a string, uncopied. It is valid for as long as they stay unchanged.
 func String(bytes []byte) string { return unsafe.String(unsafe.SliceData(bytes), len(bytes)) }
-
-// Parallel runs tasks 0 to n-1, started in order, on up to Threads workers, of which the caller is
-// worker 0. When all have stopped it passes on the first failure.
-func (s *Scope) Parallel(n int, run func(worker, task int)) {
-	workers := min(s.threads, n)
-	if workers <= 1 {
-		for task := range n {
-			s.Check()
-			run(0, task)
-		}
-		return
-	}
-	var next atomic.Int64
-	var first atomic.Pointer[error]
-	work := func(worker int) {
-		err := Catch(func() {
-			for task := int(next.Add(1)) - 1; task < n && first.Load() == nil; task = int(next.Add(1)) - 1 {
-				s.Check()
-				run(worker, task)
-			}
-		})
-		if err != nil {
-			first.CompareAndSwap(nil, &err)
-		}
-	}
-	var others sync.WaitGroup
-	for worker := 1; worker < workers; worker++ {
-		others.Go(func() { work(worker) })
-	}
-	work(0)
-	others.Wait()
-	if err := first.Load(); err != nil {
-		Fail(*err)
-	}
-}
-
-// Ranges cuts 0 to n into pieces of the given size and runs them with Parallel.
-func (s *Scope) Ranges(n, size int, run func(worker, lo, hi int)) {
-	s.Parallel((n+size-1)/size, func(worker, task int) { run(worker, task*size, min(n, (task+1)*size)) })
-}

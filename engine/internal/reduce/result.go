@@ -86,3 +86,10 @@ func (j *Join) DomainSize(variable int) int { return j.variables[variable].size 
 
 // DomainValues returns the value of each code of an interned integer variable.
 func (j *Join) DomainValues(variable int) *column.Column { return j.variables[variable].domain.Values }
+
+// Discard gives back the lists of rows of a result that will not be used.
+func (j *Join) Discard() {
+	for _, a := range j.atoms {
+		kernel.Free(j.session.Scope, a.rows.List)
+	}
+}

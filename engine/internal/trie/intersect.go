@@ -78,9 +78,17 @@ func (x *Intersection) choose() int {
 	return lead
 }
 
+// step counts keys, and looks for cancellation: to generated code, a whole intersection is one step.
+func (x *Intersection) step(keys int) {
+	before := x.Steps
+	if x.Steps += int64(keys); x.Steps>>20 != before>>20 {
+		x.cursors[0].scope.Check()
+	}
+}
+
 func (x *Intersection) run(lead int) int {
 	first := x.cursors[lead]
-	x.Steps += int64(first.size())
+	x.step(first.size())
 	n, done := 0, 0
 	for i, c := range x.cursors {
 		switch {

@@ -16,7 +16,8 @@ func (x *Intersection) Overlap(least, greatest int64) int64 {
 		if parent := x.Parents[1-x.steady]; held.marked && held.parent == x.Parents[x.steady] {
 			keys := within(other.level.Keys[other.offsets[parent]:other.offsets[parent+1]], least, greatest)
 			if len(keys) <= held.size()*lookUpsPerSearch {
-				x.Steps, other.entries = x.Steps+int64(len(keys)), other.entries+1
+				x.step(len(keys))
+				other.entries++
 				return int64(held.marks.Count(keys))
 			}
 		}
@@ -25,7 +26,7 @@ func (x *Intersection) Overlap(least, greatest int64) int64 {
 	if x.plainPair && x.cursors[1-lead].marked {
 		c := x.cursors[lead]
 		keys := within(c.level.Keys[c.lo:c.hi], least, greatest)
-		x.Steps += int64(len(keys))
+		x.step(len(keys))
 		return int64(x.cursors[1-lead].marks.Count(keys))
 	}
 	total := int64(0)
