@@ -80,20 +80,34 @@ type Vector struct {
 }
 
 // NewVector returns a vector of BatchRows zeros.
-func NewVector(t types.Type, nullable bool) *Vector {
+func NewVector(t types.Type, nullable bool) *Vector { return newVector(nil, t, nullable, BatchRows) }
+
+// BorrowVector returns a vector for some rows that is valid until a scope closes.
+func BorrowVector(s *kernel.Scope, t types.Type, nullable bool, rows int) *Vector {
+	return newVector(s, t, nullable, rows)
+}
+
+func zeros[T kernel.Plain](s *kernel.Scope, n int) []T {
+	if s == nil {
+		return make([]T, n)
+	}
+	return kernel.Alloc[T](s, n)
+}
+
+func newVector(s *kernel.Scope, t types.Type, nullable bool, rows int) *Vector {
 	v := &Vector{Type: t}
 	if nullable {
-		v.Nulls = make([]bool, BatchRows)
+		v.Nulls = zeros[bool](s, rows)
 	}
 	switch t.Kind() {
 	case types.KindBool, types.KindInt:
-		v.Ints = make([]int64, BatchRows)
+		v.Ints = zeros[int64](s, rows)
 	case types.KindWide:
-		v.Wides = make([]types.Wide, BatchRows)
+		v.Wides = zeros[types.Wide](s, rows)
 	case types.KindFloat:
-		v.Floats = make([]float64, BatchRows)
+		v.Floats = zeros[float64](s, rows)
 	case types.KindString:
-		v.Strings = make([]string, BatchRows)
+		v.Strings = make([]string, rows)
 	}
 	return v
 }

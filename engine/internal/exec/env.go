@@ -18,12 +18,16 @@ import (
 func (x *execution) newWorker(ctx context.Context, index int, out sink) *worker {
 	code := x.code.Pipelines[index]
 	w := &worker{ctx: ctx, intersections: map[*ir.Step]*trie.Intersection{}}
+	rows := column.BatchRows
+	if p := x.lowered.Pipelines[index]; p.Grouped && len(p.Fields) == 0 {
+		rows = 1 // a morsel gives only its totals
+	}
 	for i, output := range code.Outputs {
 		t := out.types[i]
 		if generic := carriers[output.Kind]; generic.Kind() != t.Kind() { // the addend of a wider sum
 			t = generic
 		}
-		w.vectors = append(w.vectors, column.NewVector(t, output.Nullable))
+		w.vectors = append(w.vectors, column.BorrowVector(x.scope(), t, output.Nullable, rows))
 	}
 	out.open(w)
 	for _, in := range code.Inputs {

@@ -6,7 +6,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/trefoil-engine/trefoil/codegen"
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
@@ -99,6 +98,7 @@ func isLight(p *ir.Pipeline, rows int) bool {
 // plugin soon after it has loaded.
 func (x *execution) work(w *worker, index int, source *morsels) {
 	const shortest, longest, mostRows = 200 * time.Microsecond, 4 * time.Millisecond, 64 << 10
+	x.sweep(w, index, source.total)
 	size := min(source.total/(source.workers*64)+1, 64)
 	for {
 		if x.run.MorselRows > 0 {
@@ -160,31 +160,5 @@ func (m *morsels) run(lo, hi int, native bool, run func(lo, hi int)) {
 	for ; lo < hi; lo += pieceRows {
 		m.touch(lo, min(hi, lo+pieceRows))
 		run(lo, min(hi, lo+pieceRows))
-	}
-}
-
-// toucher returns a function that reads the columns which a pipeline's first loop will, or nil if
-// that loop is not over a sparse selection.
-func (x *execution) toucher(index int) func(lo, hi int) {
-	steps := x.lowered.Pipelines[index].Steps
-	if len(steps) == 0 || steps[0].Op != ir.Scan || !steps[0].Relation.Selected {
-		return nil
-	}
-	rows := x.rows(steps[0].Relation)
-	var columns []*column.Column
-	for _, in := range x.code.Pipelines[index].Inputs {
-		if (in.Role == codegen.Values || in.Role == codegen.Text) && in.Column.Relation == steps[0].Relation {
-			if c := x.columnToRead(in.Column); rows.N < c.Len/8 || c.Offsets != nil {
-				columns = append(columns, c)
-			}
-		}
-	}
-	if columns == nil {
-		return nil
-	}
-	return func(lo, hi int) {
-		for _, c := range columns {
-			c.Touch(rows.List[lo:hi])
-		}
 	}
 }

@@ -105,6 +105,18 @@ func Touch[T int32 | int64](values []T, rows []int32) (sum T) {
 	return sum
 }
 
+// Sweep reads each cache line of values in order, unless they are more than mostBytes.
+//
+//go:noinline
+func Sweep[T Plain](values []T, mostBytes int) (sum byte) {
+	if bytes := View[byte](values); len(bytes) <= mostBytes {
+		for i := 0; i < len(bytes); i += 64 {
+			sum += bytes[i]
+		}
+	}
+	return sum
+}
+
 // ByEntry turns a filter of a dictionary's entries into one of the rows that refer to them by codes.
 // It tests only the entries that it meets.
 func ByEntry(codes []int32, filter Filter) Filter {
