@@ -157,7 +157,7 @@ func (d *decoder) plainStrings(n int, src []byte) (data []byte, ends []int64, er
 	if len(src) < 4*n {
 		return nil, nil, errTruncated
 	}
-	data, ends = sized(&d.text, len(src)+block), sized(&d.ends, n)
+	data, ends = sizedBytes(&d.text, len(src)+block), sized(&d.ends, n)
 	from, to := 0, 0
 	for i := range ends {
 		if from+4+block <= len(src) {
@@ -210,7 +210,7 @@ func (d *decoder) deltaStrings(n int, src []byte, prefixed bool) (data []byte, e
 	if total > math.MaxInt32 {
 		return nil, nil, errors.New("a page expands to more than 2 GiB")
 	}
-	data = sized(&d.text, int(total))[:0]
+	data = sizedBytes(&d.text, int(total))[:0]
 	for i, start := 0, 0; i < n; i++ {
 		prefix := data[start:][:prefixes[i]]
 		start = len(data)

@@ -8,6 +8,8 @@ import (
 	"math"
 	"os"
 	"slices"
+
+	"github.com/trefoil-engine/trefoil/arrowio/internal/work"
 )
 
 // Page kinds.
@@ -163,6 +165,14 @@ func sized[T any](buffer *[]T, n int) []T {
 	return (*buffer)[:n]
 }
 
+// sizedBytes is sized for what may be as large as a page, which some writers make tens of megabytes.
+func sizedBytes(buffer *[]byte, n int) []byte {
+	if cap(*buffer) < n+slack {
+		*buffer = work.Scratch(n + n/2 + slack)
+	}
+	return (*buffer)[:n]
+}
+
 func (r *pageReader) close() {
 	if r.file != nil {
 		r.file.Close()
@@ -178,7 +188,7 @@ func (r *pageReader) readAt(f *File, offset int64, n int) (data []byte, err erro
 		}
 		r.of = f
 	}
-	data = sized(&r.raw, n)
+	data = sizedBytes(&r.raw, n)
 	_, err = r.file.ReadAt(data, offset)
 	return data, err
 }
@@ -244,7 +254,7 @@ func (r *pageReader) load(p *page) ([]byte, error) {
 	if p.stored == p.size && (p.raw || p.part.codec == uncompressed) {
 		return r.loadStored(p)
 	}
-	body := sized(&r.buffer, p.size)
+	body := sizedBytes(&r.buffer, p.size)
 	return body, r.loadInto(body, p)
 }
 

@@ -154,7 +154,7 @@ func (r *read) place(d *decoder, p *page, values []byte, size, n int, valid []ui
 	case valid == nil:
 		return produce(rows)
 	}
-	dense := sized(&d.dense, n*size)
+	dense := sizedBytes(&d.dense, n*size)
 	if err := produce(dense); err != nil {
 		return err
 	}
