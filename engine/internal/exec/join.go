@@ -89,10 +89,19 @@ type program struct {
 	unit    jit.Unit
 }
 
+// inputs returns the tables of a block's atoms. None is computed under a condition that is never
+// true, so that WHERE 1 = 0 costs nothing and meets no error.
 func (r *Run) inputs(b *logical.Block) []*catalog.Table {
+	never := slices.ContainsFunc(b.Where, func(e *logical.Expr) bool {
+		return e.Op == logical.OpConst && (e.Value.Null || e.Value.Int == 0)
+	})
 	tables := make([]*catalog.Table, len(b.Atoms))
 	for i, atom := range b.Atoms {
-		tables[i] = r.table(atom.Input)
+		if never {
+			tables[i] = catalog.Intermediate(concat(r.Session.Scope, typesOf(atom.Input.Fields()), nil))
+		} else {
+			tables[i] = r.table(atom.Input)
+		}
 	}
 	return tables
 }
