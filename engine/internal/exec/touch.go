@@ -15,7 +15,8 @@ func (x *execution) sweep(w *worker, index, driverSize int) {
 	const mostBytes, bytesPerRow = 4 << 20, 128
 	steps, most := x.lowered.Pipelines[index].Steps, min(mostBytes, driverSize*bytesPerRow)
 	for i, in := range x.code.Pipelines[index].Inputs {
-		if in.Trie == nil && (in.Role != codegen.Values || len(steps) == 0 || in.Column.Relation == steps[0].Relation) {
+		built := in.Trie != nil && in.Trie.Levels[0].Rep != ir.Hash // workers build a hash trie as they go
+		if !built && (in.Role != codegen.Values || len(steps) == 0 || in.Column.Relation == steps[0].Relation) {
 			continue
 		}
 		switch values := w.env[i].(type) {
