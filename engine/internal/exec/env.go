@@ -17,7 +17,7 @@ import (
 
 func (x *execution) newWorker(ctx context.Context, index int, out sink) *worker {
 	code := x.code.Pipelines[index]
-	w := &worker{ctx: ctx, intersections: map[*ir.Step]*trie.Intersection{}}
+	w := &worker{ctx: ctx, inputs: code.Inputs, intersections: map[*ir.Step]*trie.Intersection{}}
 	rows := column.BatchRows
 	if p := x.lowered.Pipelines[index]; p.Grouped && len(p.Fields) == 0 {
 		rows = 1 // a morsel gives only its totals
@@ -76,6 +76,8 @@ func (x *execution) input(w *worker, in codegen.Input, out sink) any {
 		return x.rows(in.Relation).N
 	case codegen.Intersect, codegen.Parents, codegen.Intersection, codegen.Overlap:
 		return x.intersectionInput(w, in)
+	case codegen.LevelTouch:
+		return x.nodeToucher(w, in.Trie)
 	}
 	if in.Column != nil {
 		return x.columnInput(in)
@@ -116,8 +118,6 @@ func (x *execution) trieInput(in codegen.Input) any {
 		return x.cursor(in.Trie, in.Index).Find
 	case codegen.LevelSpan:
 		return t.Hashed.Span(in.Index)
-	case codegen.LevelTouch:
-		return t.Touch
 	case codegen.LeafRows:
 		return t.Rows
 	case codegen.LeafBits:
@@ -137,15 +137,19 @@ func (x *execution) cursor(t *ir.Trie, depth int) *trie.Cursor {
 	return x.tries[t].Cursor(x.scope(), depth, x.options.Tries == plan.ByCost)
 }
 
-func (x *execution) intersectionInput(w *worker, in codegen.Input) any {
-	if w.intersections[in.Step] == nil {
+func (x *execution) intersection(w *worker, step *ir.Step) *trie.Intersection {
+	if w.intersections[step] == nil {
 		var cursors []*trie.Cursor
-		for _, node := range in.Step.Nodes {
+		for _, node := range step.Nodes {
 			cursors = append(cursors, x.cursor(node.Trie, node.Depth))
 		}
-		w.intersections[in.Step] = trie.NewIntersection(x.scope(), cursors)
+		w.intersections[step] = trie.NewIntersection(x.scope(), cursors, &x.inverses)
 	}
-	switch intersection := w.intersections[in.Step]; {
+	return w.intersections[step]
+}
+
+func (x *execution) intersectionInput(w *worker, in codegen.Input) any {
+	switch intersection := x.intersection(w, in.Step); {
 	case in.Role == codegen.Intersect:
 		return intersection.Run
 	case in.Role == codegen.Overlap:

@@ -22,6 +22,8 @@ type execution struct {
 	results map[*ir.Relation]*column.Table
 	tries   map[*ir.Trie]*trie.Trie
 	sorted  map[*ir.Relation]*sortedRelation
+
+	inverses trie.Inverses
 }
 
 // start runs the pipelines that the last one depends on.

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/trefoil-engine/trefoil/codegen"
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
@@ -26,7 +27,8 @@ type sink struct {
 // worker is one goroutine's part in a pipeline.
 type worker struct {
 	ctx     context.Context // ends when any worker fails
-	env     []any
+	inputs  []codegen.Input
+	env     []any // a value for each of inputs
 	vectors []*column.Vector
 	morsel  int // the number of the one in hand
 

@@ -1,6 +1,8 @@
 package exec
 
 import (
+	"slices"
+
 	"github.com/trefoil-engine/trefoil/codegen"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
@@ -14,7 +16,7 @@ import (
 func (x *execution) sweep(w *worker, index, driverSize int) {
 	const mostBytes, bytesPerRow = 4 << 20, 128
 	steps, most := x.lowered.Pipelines[index].Steps, min(mostBytes, driverSize*bytesPerRow)
-	for i, in := range x.code.Pipelines[index].Inputs {
+	for i, in := range w.inputs {
 		built := in.Trie != nil && in.Trie.Levels[0].Rep != ir.Hash // workers build a hash trie as they go
 		if !built && (in.Role != codegen.Values || len(steps) == 0 || in.Column.Relation == steps[0].Relation) {
 			continue
@@ -54,4 +56,21 @@ func (x *execution) toucher(index int) func(lo, hi int) {
 			c.Touch(rows.List[lo:hi])
 		}
 	}
+}
+
+// nodeToucher returns a function that reads a trie's nodes under some keys, except while a tally
+// stands in for them.
+func (x *execution) nodeToucher(w *worker, t *ir.Trie) func(keys []int32) {
+	built := x.tries[t]
+	for _, in := range w.inputs {
+		if in.Role == codegen.Overlap && slices.ContainsFunc(in.Step.Nodes, func(node *ir.Var) bool { return node.Trie == t }) {
+			overlap := x.intersection(w, in.Step)
+			return func(keys []int32) {
+				if !overlap.Tallying() {
+					built.Touch(keys)
+				}
+			}
+		}
+	}
+	return built.Touch
 }

@@ -18,11 +18,12 @@ type Intersection struct {
 	steady    int      // the cursor that has changed its node least often
 	repeating []int    // those with leaves of several rows
 	plainPair bool     // two inner Sorted nodes, with a row for each key
+	tally     tally    // for such a pair
 	_         [64]byte // keeps workers off each other's cache line
 }
 
 // NewIntersection returns an intersection of the levels that the cursors are on.
-func NewIntersection(s *kernel.Scope, cursors []*Cursor) *Intersection {
+func NewIntersection(s *kernel.Scope, cursors []*Cursor, inverses *Inverses) *Intersection {
 	most := math.MaxInt
 	for _, c := range cursors {
 		most = min(most, c.level.Widest)
@@ -36,6 +37,7 @@ func NewIntersection(s *kernel.Scope, cursors []*Cursor) *Intersection {
 		}
 	}
 	x.plainPair = len(cursors) == 2 && x.repeating == nil && cursors[0].offsets != nil && cursors[1].offsets != nil
+	x.tally = tally{question: question{parent: -1}, inverses: inverses}
 	return x
 }
 

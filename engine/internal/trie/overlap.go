@@ -10,24 +10,39 @@ import (
 // Overlap intersects the Parents, whose children must be leaves that are not hashed. It returns the
 // number of rows in their join that have a key from least to greatest, or -1 if that is past int64.
 func (x *Intersection) Overlap(least, greatest int64) int64 {
+	if t := &x.tally; x.plainPair {
+		if t.question == (question{x.Parents[t.held], least, greatest}) {
+			t.balance += overlapCost
+		} else {
+			x.ask(least, greatest)
+		}
+		if t.answered {
+			return int64(t.counts[x.Parents[1-t.held]])
+		}
+	}
+	return x.overlap(least, greatest)
+}
+
+func (x *Intersection) overlap(least, greatest int64) int64 {
 	if x.plainPair {
 		// The commonest case: an outer loop's node is still marked, and the other is not much larger.
 		held, other := x.cursors[x.steady], x.cursors[1-x.steady]
 		if parent := x.Parents[1-x.steady]; held.marked && held.parent == x.Parents[x.steady] {
-			keys := within(other.level.Keys[other.offsets[parent]:other.offsets[parent+1]], least, greatest)
-			if len(keys) <= held.size()*lookUpsPerSearch {
-				x.step(len(keys))
+			keys := other.level.Keys[other.offsets[parent]:other.offsets[parent+1]]
+			if from, to := within(keys, least, greatest); int(to-from) <= held.size()*lookUpsPerSearch {
+				x.step(int(to - from))
 				other.entries++
-				return int64(held.marks.Count(keys))
+				return int64(held.marks.Count(keys[from:to]))
 			}
 		}
 	}
 	lead := x.choose()
 	if x.plainPair && x.cursors[1-lead].marked {
 		c := x.cursors[lead]
-		keys := within(c.level.Keys[c.lo:c.hi], least, greatest)
-		x.step(len(keys))
-		return int64(x.cursors[1-lead].marks.Count(keys))
+		keys := c.level.Keys[c.lo:c.hi]
+		from, to := within(keys, least, greatest)
+		x.step(int(to - from))
+		return int64(x.cursors[1-lead].marks.Count(keys[from:to]))
 	}
 	total := int64(0)
 	for i, key := range x.Keys[:x.run(lead)] {
@@ -59,13 +74,13 @@ func (l *Level) repeats() bool {
 	return l.Rep != ir.Hash && len(l.Offsets) > 0 && int(l.Offsets[len(l.Offsets)-1]) != len(l.Keys)
 }
 
-// within returns those of some ascending keys that lie from least to greatest.
-func within(keys []int32, least, greatest int64) []int32 {
-	if least > 0 {
-		keys = keys[lowerBound(keys, int32(min(least, math.MaxInt32))):]
+// within returns the places of those of some ascending keys that lie from least to greatest.
+func within(keys []int32, least, greatest int64) (from, to int32) {
+	if to = int32(len(keys)); least > 0 {
+		from = lowerBound(keys, int32(min(least, math.MaxInt32)))
 	}
 	if greatest < math.MaxInt32-1 {
-		keys = keys[:lowerBound(keys, int32(max(greatest, -1))+1)]
+		to = from + lowerBound(keys[from:], int32(max(greatest, -1))+1)
 	}
-	return keys
+	return from, to
 }

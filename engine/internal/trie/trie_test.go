@@ -88,7 +88,7 @@ func TestIntersection(t *testing.T) {
 			cursors, checkers = append(cursors, trie.Cursor(s, depth, r.IntN(3) > 0)), append(checkers, trie.Cursor(s, depth, false))
 			roots = append(roots, trie.Cursor(s, 0, false))
 		}
-		x := NewIntersection(s, cursors)
+		x := NewIntersection(s, cursors, &Inverses{})
 		for turn := range 200 {
 			for i, c := range cursors { // the first nodes change seldom, as those of outer loops do
 				for c.depth == 1 && (turn%(16>>i) == 0 || x.Parents[i] < 0) {
