@@ -25,7 +25,7 @@ func (a scoped) Reallocate(size int, old []byte) []byte {
 		return old[:size]
 	}
 	larger := a.Allocate(size)
-	copy(larger, old)
+	kernel.Copy(a.scope, larger, old)
 	return larger
 }
 

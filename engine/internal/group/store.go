@@ -37,7 +37,9 @@ func (s *store) extend(from *column.Vector, rows []int32) {
 		if room := cap(s.Strings); s.count+n > room {
 			size := max(s.count+n, 2*room)
 			s.scope.Charge(int64(size-room) * stringHeaderBytes)
-			s.Strings = append(make([]string, 0, size), s.Strings...)
+			larger := kernel.Make[string](s.scope, size)
+			kernel.Copy(s.scope, larger, s.Strings)
+			s.Strings = larger
 		}
 		s.Strings = s.Strings[:s.count+n]
 	}

@@ -96,7 +96,8 @@ type Plain interface {
 // smallWords is the size below which a buffer is neither counted nor reused.
 const smallWords = 128
 
-// Alloc returns n zeros that are valid until s closes. It fails at the memory limit.
+// Alloc returns n zeros that are valid until s closes. It fails at the memory limit, and a large
+// one fails on cancellation.
 func Alloc[T Plain](s *Scope, n int) []T { return take[T](s, n, true) }
 
 // Scratch is Alloc for a caller that writes before it reads: the contents are arbitrary.
@@ -114,18 +115,21 @@ func take[T Plain](s *Scope, n int, zeroed bool) []T {
 		words = sizeClass(words)
 		buffer = s.budget.reuse(words)
 	}
-	reused := buffer != nil
+	reused, charged := buffer != nil, int64(0)
 	if !reused {
-		s.budget.charge(int64(words) * 8)
-		buffer = make([]uint64, words)
+		charged = int64(words) * 8
+		s.Charge(charged) // so that Close gives it back if Make fails
+		buffer = Make[uint64](s, words)
 		adviseHugePages(View[byte](buffer))
 	}
 	s.mu.Lock()
-	s.buffers[&buffer[0]] = buffer
+	s.buffers[&buffer[0]], s.charged = buffer, s.charged-charged
 	s.mu.Unlock()
 	values := View[T](buffer)[:n:n]
 	if reused && zeroed {
-		clear(values)
+		for lo, hi := range s.Pieces(n) {
+			clear(values[lo:hi])
+		}
 	}
 	return values
 }
@@ -149,7 +153,7 @@ func Grow[T Plain](s *Scope, values []T, extra int) []T {
 		return values
 	}
 	larger := Scratch[T](s, max(len(values)+extra, 2*cap(values)))[:len(values)]
-	copy(larger, values)
+	Copy(s, larger, values)
 	Free(s, values)
 	return larger
 }

@@ -37,8 +37,10 @@ func Rows(s *kernel.Scope, t *column.Table, keys []logical.SortKey, limit int64)
 		n = int(limit)
 	}
 	rows := kernel.Scratch[int32](s, n)
-	for i := range rows {
-		rows[i] = int32(i)
+	for lo, hi := range s.Pieces(n) {
+		for i := lo; i < hi; i++ {
+			rows[i] = int32(i)
+		}
 	}
 	if len(keys) == 0 || n < 2 {
 		return rows
@@ -78,7 +80,9 @@ func (st *sorter) sortFrom(s span, at position) {
 		if s.alone && s.size() > taskRows {
 			st.scope.Ranges(s.size(), taskRows, func(_, lo, hi int) { st.load(at, s.lo+lo, s.lo+hi) })
 		} else {
-			st.load(at, s.lo, s.hi)
+			for lo, hi := range st.scope.Pieces(s.size()) {
+				st.load(at, s.lo+lo, s.lo+hi)
+			}
 		}
 		if st.sortWords(s, at) {
 			return
@@ -94,8 +98,10 @@ func (st *sorter) sortWords(s span, at position) bool {
 	}
 	words := st.words[s.lo:s.hi]
 	least, most := words[0], words[0]
-	for _, word := range words {
-		least, most = min(least, word), max(most, word)
+	for lo, hi := range st.scope.Pieces(len(words)) {
+		for _, word := range words[lo:hi] {
+			least, most = min(least, word), max(most, word)
+		}
 	}
 	switch {
 	case least == most:
@@ -150,20 +156,24 @@ func (st *sorter) radixSort(s span, at position, least, most uint64) {
 
 	var buffer [1 << radixBits]int32
 	ends := buffer[:(most-least)>>shift+1]
-	for _, word := range words {
-		ends[(word-least)>>shift]++
+	for lo, hi := range st.scope.Pieces(len(words)) {
+		for _, word := range words[lo:hi] {
+			ends[(word-least)>>shift]++
+		}
 	}
 	var start int32
 	for i, count := range ends {
 		ends[i], start = start, start+count
 	}
-	for i, word := range words {
-		end := &ends[(word-least)>>shift]
-		spareWords[*end], spareRows[*end] = word, rows[i]
-		*end++
+	for lo, hi := range st.scope.Pieces(len(words)) {
+		for i, word := range words[lo:hi] {
+			end := &ends[(word-least)>>shift]
+			spareWords[*end], spareRows[*end] = word, rows[lo+i]
+			*end++
+		}
 	}
-	copy(words, spareWords)
-	copy(rows, spareRows)
+	kernel.Copy(st.scope, words, spareWords)
+	kernel.Copy(st.scope, rows, spareRows)
 
 	if s.alone && s.size() > taskRows {
 		st.sortBucketsInParallel(s, at, ends)
