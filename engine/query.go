@@ -88,7 +88,7 @@ func (e *Engine) inSession(ctx context.Context, timer *clock.Clock, repeat bool,
 	session := e.kept.NewSession(scope, timer, catalog.Policy{NoIndexes: e.settings.NoIndexes, Repeat: repeat, Progress: e.options.Progress})
 	defer session.Close()
 	scope.Check()
-	work(session)
+	scope.WithCrew(func() { work(session) })
 }
 
 func (e *Engine) run(ctx context.Context, b *bound, timer *clock.Clock, repeat bool, work func(*exec.Run)) {

@@ -49,6 +49,7 @@ func newResult(ctx context.Context, cancel context.CancelCauseFunc, schema *arro
 func (r *Result) produce(done func(), query func(emit func(arrow.Record))) {
 	defer close(r.records)
 	defer done()
+	kernel.GrowStack()
 	r.err = kernel.Catch(func() { query(r.emit) })
 	r.total = time.Since(r.started)
 }

@@ -153,6 +153,11 @@ func (s *Session) WantsIndex(c Coding) (wanted, built bool) {
 	return true, s.has(k)
 }
 
+// HasIndex reports whether Index is built and may be used. Asking does not count as a wish for it.
+func (s *Session) HasIndex(c Coding) bool {
+	return !s.NoIndexes && s.has(trieKey([]Coding{c}, ir.Dense, ir.Range))
+}
+
 // Index returns the trie that lists the rows of each key.
 func (s *Session) Index(c Coding) *trie.Trie { return s.Trie([]Coding{c}, ir.Dense, ir.Range) }
 

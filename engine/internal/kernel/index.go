@@ -16,7 +16,11 @@ func (x Index) spanOf(key int32) Span {
 	return Span{x.Offsets[key], x.Offsets[key+1]}
 }
 
-const indexTaskRows = taskRows / 8
+const (
+	indexTaskRows = taskRows / 8
+	// spanRows is how many rows that lie together cost as much as the cache misses of getting to them.
+	spanRows = 32
+)
 
 // Reach returns how many rows have a key of the set: exactly for a small set, else as an estimate.
 func (x Index) Reach(set *KeySet) int {
@@ -33,7 +37,7 @@ func (x Index) Reach(set *KeySet) int {
 // It touches no other row.
 func (x Index) Select(s *Scope, set *KeySet, filters []Filter) []int32 {
 	if set.list == nil {
-		tasks := min((x.Reach(set)+4*set.Count)/indexTaskRows+1, 64*s.threads, len(set.Words))
+		tasks := min((x.Reach(set)+spanRows*set.Count)/indexTaskRows+1, 64*s.threads, len(set.Words))
 		return sift(s, tasks, filters, func(task int, v *sieve) {
 			set.batches(task*len(set.Words)/tasks, (task+1)*len(set.Words)/tasks, func(keys []int32) {
 				var spans [keyBatch]Span
@@ -45,9 +49,11 @@ func (x Index) Select(s *Scope, set *KeySet, filters []Filter) []int32 {
 		})
 	}
 	spans := make([]Span, len(set.list))
-	for i, key := range set.list {
-		spans[i] = x.spanOf(key)
-	}
+	s.Ranges(len(spans), 2*indexTaskRows/spanRows, func(_, lo, hi int) {
+		for i, key := range set.list[lo:hi] {
+			spans[lo+i] = x.spanOf(key)
+		}
+	})
 	return x.selectSpans(s, spans, filters)
 }
 
@@ -56,7 +62,7 @@ func SelectSet(s *Scope, set *KeySet, filters []Filter) []int32 {
 	if set.list != nil {
 		return Select(s, Listed(set.list), filters)
 	}
-	tasks := min(set.Count/indexTaskRows+1, len(set.Words))
+	tasks := min(set.Count/listTaskRows+1, 64*s.threads, len(set.Words))
 	return sift(s, tasks, filters, func(task int, v *sieve) {
 		set.batches(task*len(set.Words)/tasks, (task+1)*len(set.Words)/tasks, v.addList)
 	})
@@ -76,7 +82,7 @@ func (x Index) selectSpans(s *Scope, spans []Span, filters []Filter) []int32 {
 				starts, size = append(starts, len(pieces)), 0
 			}
 			n := min(rest.Hi-rest.Lo, taskRows)
-			pieces, size, rest.Lo = append(pieces, Span{rest.Lo, rest.Lo + n}), size+n, rest.Lo+n
+			pieces, size, rest.Lo = append(pieces, Span{rest.Lo, rest.Lo + n}), size+n+spanRows, rest.Lo+n
 		}
 	}
 	starts = append(starts, len(pieces))

@@ -33,14 +33,15 @@ func (r Rows) Gather(values []int32, lo, hi int, buffer []int32) []int32 {
 }
 
 const (
-	batchRows = 2048     // rows that pass through the filters together, and fit the L1 cache
-	taskRows  = 32 << 10 // rows that are worth handing to another worker
+	batchRows    = 2048     // rows that pass through the filters together, and fit the L1 cache
+	taskRows     = 32 << 10 // rows that are worth handing to another worker
+	listTaskRows = 256      // the same, of rows that may each miss the cache
 )
 
 // taskSize returns how many of the rows are worth a task. Listed rows cost more, in cache misses.
 func (r Rows) taskSize() int {
 	if r.List != nil {
-		return max(taskRows/8, min(r.N/16, taskRows))
+		return max(listTaskRows, min(r.N/16, taskRows))
 	}
 	return taskRows
 }

@@ -66,6 +66,9 @@ func newPredicate(filter *logical.Expr) *predicate {
 // usualShare stands for a share that is not worth finding out.
 const usualShare = 1.0 / 8
 
+// leastShare stands for a share that is too small for a sample to show.
+const leastShare = 0.5 / sampleRows
+
 // share estimates how much of a whole atom passes a test.
 func (j *Join) share(a *atom, t test) float64 {
 	p := t.filter
@@ -75,9 +78,13 @@ func (j *Join) share(a *atom, t test) float64 {
 	case p == nil:
 		return float64(t.member.variable.set.Count) / float64(max(t.member.variable.size, 1))
 	case p.share == 0 && all(p.columns, func(column int) bool { return j.ready(a, column) }):
-		p.share = max(survival(j.filter(a, t, sampleRows), a.rows), 0.5/sampleRows)
+		p.share = max(survival(j.filter(a, t, sampleRows), a.rows), leastShare)
 	case p.share == 0:
 		return usualShare
 	}
 	return p.share
+}
+
+func (j *Join) lazyShare(a *atom, t test) estimate {
+	return func() float64 { return j.share(a, t) }
 }

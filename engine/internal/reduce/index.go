@@ -21,12 +21,16 @@ func (j *Join) indexStep(a *atom, tests []test, first int) step {
 	case t.filter.keys != nil:
 		const mostShare = 0.3 // beyond which a scan does as well, and takes no memory
 		coding := catalog.Coding{Column: a.table.Columns[t.columns[0]]}
+		if t.filter.share == 0 && j.session.HasIndex(coding) { // it tells at less cost than a sample
+			reach := j.session.Index(coding).Index(false).Reach(t.filter.keys)
+			t.filter.share = max(float64(reach)/float64(a.rows.N), leastShare)
+		}
 		if j.share(a, t) <= mostShare && j.wantsIndex(coding) {
 			return j.fetchStep(a, tests, first, coding, t.filter.keys, j.share(a, t))
 		}
 	case t.filter.candidates != nil: // the entries of a whole column that has no codes are its rows
 		set := t.filter.candidates
-		return step{"search", t.columns[0], candidateCost * float64(set.Count), j.share(a, t), func() {
+		return step{"search", t.columns[0], candidateCost * float64(set.Count), j.lazyShare(a, t), func() {
 			chosen := j.companions(a, tests, first)
 			j.applied(a, chosen, kernel.SelectSet(j.session.Scope, set, j.filters(a, append(chosen[1:len(chosen):len(chosen)], t), set.Count)))
 		}}
@@ -47,12 +51,12 @@ func (j *Join) fetchStep(a *atom, tests []test, first int, coding catalog.Coding
 		return j.deferred(t, indexKeyCost*float64(set.Count)+indexRowCost*share*rows)
 	}
 	if _, built := j.session.WantsIndex(coding); !built {
-		return step{"build index", t.columns[0], cost(guessedShare), guessedShare, func() { j.session.Index(coding) }}
+		return step{"build index", t.columns[0], cost(guessedShare), known(guessedShare), func() { j.session.Index(coding) }}
 	}
 	index := j.session.Index(coding)
 	reach := index.Index(false).Reach(set)
 	share := float64(reach) / rows
-	return step{"use index", t.columns[0], cost(share), share, func() {
+	return step{"use index", t.columns[0], cost(share), known(share), func() {
 		if j.declines(a, tests, share) {
 			return
 		}

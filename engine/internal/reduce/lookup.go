@@ -51,7 +51,7 @@ func (j *Join) lookUpIntegers(a *atom, p *predicate) step {
 }
 
 func lookUp(p *predicate, cost float64, take func()) step {
-	return step{"look up", p.columns[0], cost, noShare, func() {
+	return step{"look up", p.columns[0], cost, nil, func() {
 		p.lookedUp = true
 		take()
 	}}

@@ -57,7 +57,8 @@ type atom struct {
 	sorted  bool // table is a copy in the order of an index
 	dropped bool
 	next    *step   // its cheapest step; nil if that has to be worked out again
-	rank    float64 // of that step
+	rank    float64 // of that step, or a lower bound until it is ranked
+	ranked  bool
 }
 
 // loaded is a column that is right at least for its atom's rows.
@@ -139,21 +140,26 @@ func (j *Join) isEmpty() bool {
 
 // mostUrgent returns the atom whose step should come next, or nil.
 func (j *Join) mostUrgent() *atom {
-	var chosen *atom
-	least := math.Inf(1)
-	for _, a := range j.atoms {
-		if a.dropped {
-			continue
+	for {
+		var chosen *atom
+		least := math.Inf(1)
+		for _, a := range j.atoms {
+			if a.dropped {
+				continue
+			}
+			if a.next == nil {
+				next := j.nextStep(a)
+				a.next, a.rank, a.ranked = &next, next.cost/mostTelling, false
+			}
+			if a.rank < least {
+				chosen, least = a, a.rank
+			}
 		}
-		if a.next == nil {
-			next := j.nextStep(a)
-			a.next, a.rank = &next, next.rank(a)
+		if chosen == nil || chosen.ranked {
+			return chosen
 		}
-		if a.rank < least {
-			chosen, least = a, a.rank
-		}
+		chosen.rank, chosen.ranked = chosen.next.rank(chosen), true
 	}
-	return chosen
 }
 
 // changed makes the atom and its neighbours work out their next steps again.

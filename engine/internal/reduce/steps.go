@@ -13,28 +13,35 @@ import (
 type step struct {
 	action string
 	column int
-	cost   float64 // in nanoseconds, roughly
-	share  float64 // of the atom's table that it leaves, as an estimate
+	cost   float64  // in nanoseconds, roughly
+	share  estimate // of the atom's table that it leaves; nil if it only makes other steps cheaper
 	take   func()
 }
 
-var noStep = step{cost: math.Inf(1)}
+// estimate is not worked out until it matters, as that may take a sample of scattered rows.
+type estimate func() float64
 
-// noShare is the share of a step that only makes others cheaper.
-const noShare = 0
+func known(share float64) estimate { return func() float64 { return share } }
+
+var noStep = step{cost: math.Inf(1)}
 
 // rank orders the steps of different atoms. What a step leaves will have to be published, and tells
 // others the more the less it is.
 func (s step) rank(a *atom) float64 {
-	if s.share == noShare || s.cost >= last {
+	if s.share == nil || s.cost >= last {
 		return s.cost
 	}
-	cost := s.cost
-	if a.whole() && s.action != "publish" {
-		cost += publishCost * s.share * float64(a.rows.N)
+	cost, share := s.cost, s.share()
+	if share == 0 {
+		return cost
+	} else if a.whole() && s.action != "publish" {
+		cost += publishCost * share * float64(a.rows.N)
 	}
-	return cost / min(max(math.Log2(s.share)/math.Log2(usualShare), 0.1), 2)
+	return cost / min(max(math.Log2(share)/math.Log2(usualShare), 0.1), mostTelling)
 }
+
+// mostTelling is the most by which a step's rank can be below its cost.
+const mostTelling = 2
 
 func (s step) or(other step) step {
 	if other.cost < s.cost {
@@ -138,7 +145,7 @@ func (j *Join) scanStep(a *atom, tests []test, first int) step {
 	if t.member != nil && j.mustEncode(t.member) {
 		cost += encodeCost * float64(a.rows.N)
 	}
-	return step{"scan", t.columns[0], j.deferred(t, cost), j.share(a, t), func() {
+	return step{"scan", t.columns[0], j.deferred(t, cost), j.lazyShare(a, t), func() {
 		rows := a.rows
 		if misses := t.misses(); a.whole() && misses != nil {
 			rows = j.session.Candidates(a.table.Columns[t.columns[0]], misses)
@@ -182,7 +189,7 @@ func (j *Join) publishStep(m *member, shrinking bool) step {
 		if v.set == nil && j.ear(a) == nil || v.filtered && len(j.pendingTests(a)) > 1 {
 			cost = float64(a.rows.N)
 		}
-		return step{"publish", m.Column, cost, noShare, publish}
+		return step{"publish", m.Column, cost, nil, publish}
 	}
 	if shrinking {
 		return noStep
@@ -198,7 +205,7 @@ func (j *Join) publishStep(m *member, shrinking bool) step {
 	if !a.whole() && a.table.Rows >= worthSampling {
 		share = float64(a.rows.N) / float64(a.before)
 	}
-	return step{"publish", m.Column, cost, share, publish}
+	return step{"publish", m.Column, cost, known(share), publish}
 }
 
 func (j *Join) publish(m *member) {

@@ -8,6 +8,7 @@ package trie
 
 import (
 	"runtime"
+	"sync/atomic"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/ir"
@@ -29,6 +30,8 @@ type Trie struct {
 	InOrder bool    // the relation was in that order already
 	Bits    []uint64
 	Hashed  *Hashed
+
+	scattered atomic.Pointer[bool] // once it has been asked
 }
 
 // Level is one depth of a trie.
@@ -52,6 +55,13 @@ func (t *Trie) Index(sorted bool) kernel.Index {
 
 // Scattered reports whether the rows of such an index's keys mostly lie in different cache lines.
 func (t *Trie) Scattered() bool {
+	if t.scattered.Load() == nil {
+		t.scattered.Store(new(t.sampleScatter()))
+	}
+	return *t.scattered.Load()
+}
+
+func (t *Trie) sampleScatter() bool {
 	const samples, lineRows = 64, 16
 	root, together := t.Levels[0], 0
 	if t.InOrder || len(t.Rows) < 2 {
