@@ -16,14 +16,18 @@ type crew struct {
 
 func newCrew() *crew { return &crew{work: make(chan func(), runtime.GOMAXPROCS(0))} }
 
-// WithCrew runs a query. It wakes a worker first, to be there by the first parallel step.
+// WithCrew runs a query, during which workers linger.
 func (s *Scope) WithCrew(query func()) {
-	c := s.budget.crew
-	defer c.queries.Add(-1)
-	if c.queries.Add(1) == 1 && s.threads > 1 {
+	s.budget.crew.queries.Add(1)
+	defer s.budget.crew.queries.Add(-1)
+	query()
+}
+
+// Expect wakes a worker ahead of time, if so many rows are likely to need one.
+func (s *Scope) Expect(rows int) {
+	if c := s.budget.crew; rows > taskRows && s.threads > 1 && c.idle.Load() == 0 {
 		c.start(func() {})
 	}
-	query()
 }
 
 // start runs work on another goroutine.
@@ -83,9 +87,12 @@ func spinUntil(done func() bool) bool {
 
 // GrowStack gives a new goroutine the stack that kernels need, in one step and while it has few frames
 // to move. Left to itself the runtime would double it several times, deep in a query.
-//
+func GrowStack() { largeFrame(false) }
+
 //go:noinline
-func GrowStack() {
-	var frame [32 << 10]byte
-	runtime.KeepAlive(&frame)
+func largeFrame(write bool) {
+	if write {
+		var frame [32 << 10]byte
+		runtime.KeepAlive(&frame)
+	}
 }

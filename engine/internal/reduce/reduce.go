@@ -96,6 +96,11 @@ const never = -1
 
 // Run reduces the tables of a graph's atoms. Without semiJoins it applies only their own filters.
 func Run(session *catalog.Session, graph *hypergraph.Graph, tables []*catalog.Table, semiJoins bool) *Join {
+	largest := 0
+	for _, t := range tables {
+		largest = max(largest, t.Rows)
+	}
+	session.Scope.Expect(largest)
 	j := newJoin(session, graph, tables)
 	j.semiJoins, j.thorough = semiJoins, semiJoins && needsNoJoin(graph)
 	for !j.isEmpty() {
