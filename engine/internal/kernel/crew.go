@@ -25,8 +25,8 @@ func (s *Scope) WithCrew(query func()) {
 
 // Expect wakes a worker ahead of time, if so many rows are likely to need one.
 func (s *Scope) Expect(rows int) {
-	if c := s.budget.crew; rows > taskRows && s.threads > 1 && c.idle.Load() == 0 {
-		c.start(func() {})
+	if c := s.budget.crew; rows > taskRows && s.threads > 1 && c.idle.CompareAndSwap(0, 1) {
+		go func() { c.serve(c.await()) }()
 	}
 }
 
@@ -36,11 +36,13 @@ func (c *crew) start(work func()) {
 		c.work <- work
 		return
 	}
-	go func() {
-		for GrowStack(); work != nil; work = c.linger() {
-			work()
-		}
-	}()
+	go c.serve(work)
+}
+
+func (c *crew) serve(work func()) {
+	for GrowStack(); work != nil; work = c.linger() {
+		work()
+	}
 }
 
 func (c *crew) claim() bool {
@@ -53,11 +55,16 @@ func (c *crew) claim() bool {
 }
 
 // linger returns more work, or nil if none comes soon.
-func (c *crew) linger() (work func()) {
+func (c *crew) linger() func() {
 	if int(c.idle.Load()) >= cap(c.work)-1 { // the other cores have one each already
 		return nil
 	}
 	c.idle.Add(1)
+	return c.await()
+}
+
+// await is linger for a goroutine that is already counted as idle.
+func (c *crew) await() (work func()) {
 	spinUntil(func() bool {
 		select {
 		case work = <-c.work:

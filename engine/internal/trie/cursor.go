@@ -61,6 +61,14 @@ func (c *Cursor) enter(parent int32) {
 	c.hint = c.lo
 }
 
+// enterMarkingSmall enters a node, and marks it at once if that costs no more than a few searches.
+func (c *Cursor) enterMarkingSmall(parent int32) {
+	const smallNode = 8 * searchCost
+	if c.enter(parent); c.mayMark && c.size() <= smallNode {
+		c.spend(c.size())
+	}
+}
+
 func (c *Cursor) size() int { return int(c.hi - c.lo) }
 
 // spend notes the cost of work that marks would make cheap, and marks the node when that has paid.

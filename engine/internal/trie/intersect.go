@@ -13,6 +13,7 @@ type Intersection struct {
 	Keys    []int32   // the keys in common
 	Slots   [][]int32 // for each node, its child under each of Keys
 	Steps   int64     // how many keys it has gone through
+	checkAt int64
 	cursors []*Cursor
 
 	steady    int      // the cursor that has changed its node least often
@@ -82,10 +83,15 @@ func (x *Intersection) choose() int {
 
 // step counts keys, and looks for cancellation: to generated code, a whole intersection is one step.
 func (x *Intersection) step(keys int) {
-	before := x.Steps
-	if x.Steps += int64(keys); x.Steps>>20 != before>>20 {
-		x.cursors[0].scope.Check()
+	if x.Steps += int64(keys); x.Steps > x.checkAt {
+		x.check()
 	}
+}
+
+//go:noinline
+func (x *Intersection) check() {
+	x.checkAt = x.Steps + 1<<20
+	x.cursors[0].scope.Check()
 }
 
 func (x *Intersection) run(lead int) int {

@@ -10,32 +10,39 @@ import (
 // Overlap intersects the Parents, whose children must be leaves that are not hashed. It returns the
 // number of rows in their join that have a key from least to greatest, or -1 if that is past int64.
 func (x *Intersection) Overlap(least, greatest int64) int64 {
-	if t := &x.tally; x.plainPair {
-		if t.question == (question{x.Parents[t.held], least, greatest}) {
-			t.balance += overlapCost
-		} else {
-			x.ask(least, greatest)
+	if !x.plainPair {
+		return x.overlap(least, greatest)
+	}
+	t := &x.tally
+	if t.question == (question{x.Parents[t.held], least, greatest}) {
+		t.balance += overlapCost
+	} else {
+		x.ask(least, greatest)
+	}
+	if t.answered {
+		return int64(t.counts[x.Parents[1-t.held]])
+	}
+	// The commonest case: an outer loop's node is marked, and the other is not much larger.
+	held, other := x.cursors[x.steady], x.cursors[1-x.steady]
+	if held.parent != x.Parents[x.steady] && held.entries < other.entries {
+		held.enterMarkingSmall(x.Parents[x.steady])
+	}
+	if parent := x.Parents[1-x.steady]; held.marked && held.parent == x.Parents[x.steady] {
+		keys := other.level.Keys[other.offsets[parent]:other.offsets[parent+1]]
+		if least > 0 || greatest < math.MaxInt32 {
+			from, to := within(keys, least, greatest)
+			keys = keys[from:to]
 		}
-		if t.answered {
-			return int64(t.counts[x.Parents[1-t.held]])
+		if len(keys) <= held.size()*lookUpsPerSearch {
+			x.step(len(keys))
+			other.entries++
+			return int64(held.marks.Count(keys))
 		}
 	}
 	return x.overlap(least, greatest)
 }
 
 func (x *Intersection) overlap(least, greatest int64) int64 {
-	if x.plainPair {
-		// The commonest case: an outer loop's node is still marked, and the other is not much larger.
-		held, other := x.cursors[x.steady], x.cursors[1-x.steady]
-		if parent := x.Parents[1-x.steady]; held.marked && held.parent == x.Parents[x.steady] {
-			keys := other.level.Keys[other.offsets[parent]:other.offsets[parent+1]]
-			if from, to := within(keys, least, greatest); int(to-from) <= held.size()*lookUpsPerSearch {
-				x.step(int(to - from))
-				other.entries++
-				return int64(held.marks.Count(keys[from:to]))
-			}
-		}
-	}
 	lead := x.choose()
 	if x.plainPair && x.cursors[1-lead].marked {
 		c := x.cursors[lead]
