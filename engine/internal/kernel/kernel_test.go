@@ -132,7 +132,7 @@ func TestIndexSelect(t *testing.T) {
 		index.Rows = append(index.Rows, int32(row))
 	}
 	odd := func(row int32) bool { return row%2 == 1 }
-	for _, n := range []int{0, 30, 15_000} {
+	for _, n := range []int{0, 30, 1_500, 15_000} {
 		keys := append(draw(n, func() int32 { return r.Int32N(21_000) }), 7)
 		set, _ := KeysOf(s, keys, Rows{N: len(keys)}, 21_000)
 		for _, x := range []Index{index, {Offsets: index.Offsets}} {
