@@ -85,6 +85,17 @@ func (g *Graph) Insensitive() bool {
 	})
 }
 
+// TestsRows reports whether a residual predicate has to wait for an atom's rows. One that only
+// compares variables does not.
+func (g *Graph) TestsRows(a *Atom) bool {
+	isVariable := func(e *logical.Expr) bool {
+		return e.Op == logical.OpColumn && slices.ContainsFunc(g.Atoms[e.Atom].Members, func(m *Member) bool { return m.Column == e.Column })
+	}
+	return slices.ContainsFunc(g.Residual, func(e *logical.Expr) bool {
+		return slices.Contains(AtomsOf(e), a.ID) && slices.ContainsFunc(e.Args, func(arg *logical.Expr) bool { return !isVariable(arg) })
+	})
+}
+
 // AtomsOf returns the atoms that an expression refers to.
 func AtomsOf(e *logical.Expr) []int {
 	var atoms []int

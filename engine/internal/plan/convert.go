@@ -70,13 +70,27 @@ func (c *converter) intersect(v *hypergraph.Variable) {
 		in.Levels = append(in.Levels, v)
 	}
 	c.add(node, v)
-	for c.Algorithm == Auto { // one row binds all its variables at once, and multiplies nothing
-		i := slices.IndexFunc(c.waiting, (*Input).Unique)
+	for c.Algorithm == Auto {
+		i := slices.IndexFunc(c.waiting, c.worthOpening)
 		if i < 0 {
 			break
 		}
 		c.open(c.waiting[i])
 	}
+}
+
+// worthOpening reports whether to visit an input's rows ahead of the variables that are left. That
+// multiplies little if a leaf has about one row, which may bind more variables or fail a predicate.
+func (c *converter) worthOpening(in *Input) bool {
+	if in.Unique() {
+		return true
+	}
+	const fewRows = 2
+	leaves := 1.0
+	for _, k := range in.keys {
+		leaves *= k.distinct
+	}
+	return len(in.Levels) == len(in.keys) && in.Rows <= fewRows*leaves && in.Atom != nil && c.Graph.TestsRows(in.Atom)
 }
 
 // open adds a node that visits an input's rows.
