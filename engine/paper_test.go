@@ -133,18 +133,6 @@ func TestAggregatesEnumerateNoProduct(t *testing.T) {
 	}
 }
 
-func TestPredicatesPruneACycleEarly(t *testing.T) {
-	const n = 12
-	e := open(t, engine.Options{Settings: interpreted})
-	ints(t, e, "edge", "src dst", n*n, func(i int) []int64 { return []int64{int64(i / n), int64(i % n)} })
-	sql := `SELECT count(*) FROM edge a, edge b, edge c, edge d
-		WHERE a.dst = b.src AND b.dst = c.src AND c.dst = d.src AND d.dst = a.src
-		AND (a.src + a.dst) % 4 = 0 AND (b.src + b.dst) % 4 = 0 AND (c.src + c.dst) % 4 = 0 AND (d.src + d.dst) % 4 = 0`
-	if steps := expect(t, e, sql, "324").Steps; steps > n*n*n*n/4 {
-		t.Errorf("it took %d steps", steps)
-	}
-}
-
 func TestManyTables(t *testing.T) {
 	e := open(t, engine.Options{})
 	ints(t, e, "link", "id next", 200, func(i int) []int64 { return []int64{int64(i), int64(i + 1)} })

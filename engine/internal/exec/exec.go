@@ -28,7 +28,7 @@ type Query struct {
 	Tables   map[string]*catalog.Table // by the key in each Scan
 
 	mu     sync.Mutex
-	blocks map[*logical.Block]*planned
+	blocks map[variant]*planned
 }
 
 // Settings is how blocks are planned and run.

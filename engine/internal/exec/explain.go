@@ -12,22 +12,26 @@ import (
 )
 
 // PlanOnly plans the query. That takes running the blocks which others read, but not the outermost.
-func (r *Run) PlanOnly() { r.planOnly(r.Relation) }
+func (r *Run) PlanOnly() { r.planOnly(r.Relation, noLimit) }
 
-func (r *Run) planOnly(relation logical.Relation) {
+func (r *Run) planOnly(relation logical.Relation, limit int64) {
 	switch relation := relation.(type) {
 	case *logical.Sort:
-		r.planOnly(relation.Input)
+		if len(relation.Keys) > 0 {
+			r.planOnly(relation.Input, noLimit)
+		} else {
+			r.planOnly(relation.Input, wanted(relation))
+		}
 	case *logical.Union:
 		for _, input := range relation.Inputs {
-			r.planOnly(input)
+			r.planOnly(input, limit)
 		}
 	case *logical.Block:
 		if isProjection(relation) {
-			r.planOnly(relation.Atoms[0].Input)
+			r.planOnly(relation.Atoms[0].Input, noLimit)
 		} else if !isConstant(relation) && r.tables[relation] == nil {
 			r.planned = relation
-			r.join(relation)
+			r.join(relation, limit)
 			r.planned = nil
 		}
 	}

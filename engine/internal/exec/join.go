@@ -1,11 +1,13 @@
 package exec
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/trefoil-engine/trefoil/codegen"
 	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
+	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/hypergraph"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
@@ -17,13 +19,25 @@ import (
 )
 
 // join takes a block through every step but its last pipeline, which the caller runs into a sink.
-// It returns nil if there is nothing to run, because the join has no rows.
-func (r *Run) join(b *logical.Block) *execution {
-	tables, planned := r.inputs(b), r.plannedFor(b)
-	report := r.newReport(planned.graph, tables)
+// It returns nil if there is nothing to run, because the join has no rows. No more than limit rows
+// of the result may be wanted.
+func (r *Run) join(b *logical.Block, limit int64) *execution {
+	return r.joinTables(b, r.inputs(b), limit)
+}
+
+func (r *Run) joinTables(b *logical.Block, tables []*catalog.Table, limit int64) *execution {
 	timer := r.Session.Clock
 	defer timer.Enter(timer.Enter(clock.Reduce))
-	data := r.reduce(planned.graph, tables)
+	// Filters are computed ahead only for a join, and not if that may stop early.
+	planned := r.plannedFor(variant{b, len(b.Atoms) > 1 && (b.Grouped || limit == noLimit)})
+	var data *reduce.Join
+	if err := kernel.Catch(func() { data = r.reduce(planned, tables) }); errors.Is(err, errFilterFailed) {
+		planned = r.plannedFor(variant{b, false})
+		data = r.reduce(planned, tables)
+	} else if err != nil {
+		kernel.Fail(err)
+	}
+	report := r.newReport(planned.graph, tables)
 	if report.noteRows(data); data.Empty {
 		return nil
 	}
@@ -46,15 +60,19 @@ func (r *Run) join(b *logical.Block) *execution {
 // reduce reduces a block's tables. A new index can change which steps are best, and so call for
 // another. A repeated statement goes round until none is new, so that its plan and its cost settle
 // at the first repeat.
-func (r *Run) reduce(graph *hypergraph.Graph, tables []*catalog.Table) *reduce.Join {
+func (r *Run) reduce(p *planned, tables []*catalog.Table) *reduce.Join {
 	const mostRounds = 4
+	evaluate := func(atom int, rows kernel.Rows, load func(int) *column.Column) []int32 {
+		return r.evaluate(p.filters[atom], rows, load)
+	}
 	for round := 1; ; round++ {
-		built := r.Session.Built
-		data := reduce.Run(r.Session, graph, tables, r.Plan.Reduced)
+		built, reported := r.Session.Built, len(r.Blocks)
+		data := reduce.Run(r.Session, p.graph, tables, r.Plan.Reduced, evaluate)
 		if !r.Session.Repeat || r.Session.Built == built || round == mostRounds {
 			return data
 		}
 		data.Discard()
+		r.Blocks = r.Blocks[:reported]
 	}
 }
 
@@ -73,10 +91,17 @@ func optimise(p *lower.Program, level int, after func(pass string)) {
 	}
 }
 
-// planned is what a block keeps from one run to the next.
+// variant is a block, and whether the filters that take generated code are computed ahead of its join.
+type variant struct {
+	block *logical.Block
+	ahead bool
+}
+
+// planned is what a variant keeps from one run to the next.
 type planned struct {
 	graph    *hypergraph.Graph
-	programs []*program // the latest few
+	filters  []*computedFilter // by atom
+	programs []*program        // the latest few
 }
 
 type program struct {
@@ -106,16 +131,24 @@ func (r *Run) inputs(b *logical.Block) []*catalog.Table {
 	return tables
 }
 
-func (q *Query) plannedFor(b *logical.Block) *planned {
+func (q *Query) plannedFor(v variant) *planned {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	if q.blocks == nil {
-		q.blocks = map[*logical.Block]*planned{}
+		q.blocks = map[variant]*planned{}
 	}
-	if q.blocks[b] == nil {
-		q.blocks[b] = &planned{graph: hypergraph.New(b, reduce.IsFilter)}
+	if q.blocks[v] == nil {
+		isFilter := reduce.IsFilter
+		if v.ahead {
+			isFilter = isComputable
+		}
+		p := &planned{graph: hypergraph.New(v.block, isFilter)}
+		for _, atom := range p.graph.Atoms {
+			p.filters = append(p.filters, newComputedFilter(atom))
+		}
+		q.blocks[v] = p
 	}
-	return q.blocks[b]
+	return q.blocks[v]
 }
 
 func (r *Run) programFor(p *planned, shape *hypergraph.Shape) *program {

@@ -25,7 +25,7 @@ func typesOf(fields []types.Field) []types.Type {
 
 // collect computes a block: all of it, or at least limit rows.
 func (r *Run) collect(b *logical.Block, limit int64) *column.Table {
-	x, scope := r.join(b), r.Session.Scope
+	x, scope := r.join(b, limit), r.Session.Scope
 	switch {
 	case x != nil && b.Grouped:
 		return x.aggregateBlock(b)
@@ -103,7 +103,7 @@ func concat(s *kernel.Scope, ts []types.Type, parts []*column.Table) *column.Tab
 func (r *Run) top(b *logical.Block, keys []logical.SortKey, limit int) *column.Table {
 	ts, scope := typesOf(b.Columns), r.Session.Scope
 	var tops []*order.Top
-	if x := r.join(b); x != nil {
+	if x := r.join(b, noLimit); x != nil {
 		x.runPipeline(x.last(), sink{ts, noLimit, false, func(w *worker) {
 			top := order.NewTop(scope, ts, keys, limit)
 			tops, w.flush = append(tops, top), func(rows int) { top.Append(w.vectors, rows) }

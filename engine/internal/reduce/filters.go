@@ -11,10 +11,11 @@ import (
 // predicate is a filter that an atom has yet to apply, with what has been found out about it.
 type predicate struct {
 	*logical.Expr
-	columns []int
-	simple  bool    // it tests the values of one column, and no NULL passes
-	cost    float64 // for each row
-	share   float64 // of the table's rows that pass; 0 until it has been sampled
+	columns  []int
+	computed bool    // it takes generated code, and not kernels
+	simple   bool    // it tests the values of one column, and no NULL passes
+	cost     float64 // for each row
+	share    float64 // of the table's rows that pass; 0 until it has been sampled
 
 	lookedUp   bool
 	keys       *kernel.KeySet // the integers, or the dictionary's codes, that pass
@@ -25,7 +26,12 @@ type predicate struct {
 // range must be known to look it up.
 func predicatesOf(filters []*logical.Expr) []*predicate {
 	var predicates []*predicate
+	var computed []*logical.Expr
 	for _, e := range filters {
+		if !IsFilter(e) {
+			computed = append(computed, e)
+			continue
+		}
 		p := newPredicate(e)
 		i := slices.IndexFunc(predicates, func(other *predicate) bool { return p.simple && other.simple && other.columns[0] == p.columns[0] })
 		if i < 0 {
@@ -37,6 +43,9 @@ func predicatesOf(filters []*logical.Expr) []*predicate {
 			terms = slices.Clip(terms[0].Args)
 		}
 		predicates[i].Expr, predicates[i].cost = logical.Predicate(logical.OpAnd, append(terms, e)...), predicates[i].cost+p.cost/2
+	}
+	if computed != nil {
+		predicates = append(predicates, computedPredicate(computed))
 	}
 	return predicates
 }

@@ -32,6 +32,7 @@ type Join struct {
 
 	session   *catalog.Session
 	graph     *hypergraph.Graph
+	evaluate  Evaluator
 	semiJoins bool
 	thorough  bool // reduce to the very end, because then no join is needed
 	atoms     []*atom
@@ -95,14 +96,14 @@ type variable struct {
 const never = -1
 
 // Run reduces the tables of a graph's atoms. Without semiJoins it applies only their own filters.
-func Run(session *catalog.Session, graph *hypergraph.Graph, tables []*catalog.Table, semiJoins bool) *Join {
+func Run(session *catalog.Session, graph *hypergraph.Graph, tables []*catalog.Table, semiJoins bool, evaluate Evaluator) *Join {
 	largest := 0
 	for _, t := range tables {
 		largest = max(largest, t.Rows)
 	}
 	session.Scope.Expect(largest)
 	j := newJoin(session, graph, tables)
-	j.semiJoins, j.thorough = semiJoins, semiJoins && needsNoJoin(graph)
+	j.evaluate, j.semiJoins, j.thorough = evaluate, semiJoins, semiJoins && needsNoJoin(graph)
 	for !j.isEmpty() {
 		a := j.mostUrgent()
 		if a == nil {

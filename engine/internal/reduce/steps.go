@@ -69,8 +69,12 @@ const (
 func (j *Join) nextStep(a *atom) step {
 	tests := j.pendingTests(a)
 	next := noStep
-	for i := range tests {
-		next = next.or(j.scanStep(a, tests, i)).or(j.indexStep(a, tests, i))
+	for i, t := range tests {
+		if t.filter != nil && t.filter.computed {
+			next = next.or(j.computeStep(a, t))
+		} else {
+			next = next.or(j.scanStep(a, tests, i)).or(j.indexStep(a, tests, i))
+		}
 	}
 	for _, p := range a.filters {
 		next = next.or(j.lookUpStep(a, p))
