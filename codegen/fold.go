@@ -35,9 +35,9 @@ func (f *function) add(op ir.MeasureOp, total value, addend *ir.Expr) {
 	switch {
 	case op == ir.Any:
 		f.printf("%s = 1", total.text)
-	case op == ir.Tally && addend.Op == ir.One:
+	case op == ir.Counting && addend.Op == ir.One:
 		f.printf("%s++", total.text)
-	case op == ir.Tally:
+	case op == ir.Counting:
 		f.printf("%s += %s", total.text, f.expr(addend).text)
 		f.failIf(total.text+" < 0", Overflow)
 	case op == ir.Sum:

@@ -45,24 +45,29 @@ const (
 
 	// A node under level Index of Trie is a slot. Under a Dense root, the slot is the key.
 
-	LevelKeys    // []int32: the key of each slot; for a Dense root, the keys that it has
-	LevelOffsets // []int32: where each slot's children start, among the next level's slots or the sorted rows
-	LevelTable   // []int32: a Flat root, as pairs of key and slot; the slot is -1 where it is empty
-	LevelFind    // func(parent, key int32) int32: the slot, or -1
-	LevelSpan    // func(parent int32) [2]int32: the first slot under a Hash parent, and the end
-	LevelTouch   // func(keys []int32): brings the nodes under some keys of a Dense root into the cache
-	LeafRows     // []int32: each key's row plus one, for Single
-	LeafBits     // []uint64, for Set
-	LeafCounts   // []int32, for Count under Hash
-	LeafVectors  // [][]int32: for Vec, by slot; for SmallVec, those that outgrew their place
-	LeafSmall    // []int32: for each slot, a count and then its rows or its index in LeafVectors
-	LeafList     // func(slot int32) []int32, for Hash
+	LevelKeys     // []int32: the key of each slot; for a Dense root, the keys that it has
+	LevelOffsets  // []int32: where each slot's children start, among the next level's slots or the sorted rows
+	LevelTable    // []int32: a Flat root, as pairs of key and slot; the slot is -1 where it is empty
+	LevelFind     // func(parent, key int32) int32: the slot, or -1
+	LevelSpan     // func(parent int32) [2]int32: the first slot under a Hash parent, and the end
+	LevelPrefetch // func(keys []int32): brings the nodes under some keys of a Dense root into the cache
+	LeafRows      // []int32: each key's row plus one, for Single
+	LeafBits      // []uint64, for Set
+	LeafCounts    // []int32, for Count under Hash
+	LeafVectors   // [][]int32: for Vec, by slot; for SmallVec, those that outgrew their place
+	LeafSmall     // []int32: for each slot, a count and then its rows or its index in LeafVectors
+	LeafList      // func(slot int32) []int32, for Hash
 
 	Intersect    // func() int: intersects the nodes of Step, and returns the number of keys
 	Parents      // []int32: the nodes, which the code sets before it calls Intersect or Overlap
 	Intersection // []int32: the keys for Index 0, and the children of node Index-1 for the others
 	Overlap      // func(least, greatest int64) int64: the rows in the nodes' join with a key in that range; -1 if too many
 )
+
+// LevelTouch is LevelPrefetch.
+//
+// Deprecated: Use LevelPrefetch.
+const LevelTouch = LevelPrefetch
 
 // The reasons that Fail is given.
 const (
@@ -74,7 +79,7 @@ var roleNames = [...]string{
 	Poll: "poll", Fail: "fail", Flush: "flush", Report: "report", Batch: "batch", AddWide: "addWide", ScaleWide: "scaleWide",
 	Parameter: "param", Output: "out", Nulls: "outNull", Selection: "selected", RowCount: "size",
 	Values: "col", Validity: "valid", Codes: "codes", Starts: "starts", Text: "text", DomainSize: "domain",
-	LevelKeys: "keys", LevelOffsets: "offsets", LevelTable: "table", LevelFind: "find", LevelSpan: "span", LevelTouch: "touch",
+	LevelKeys: "keys", LevelOffsets: "offsets", LevelTable: "table", LevelFind: "find", LevelSpan: "span", LevelPrefetch: "prefetch",
 	LeafRows: "rows", LeafBits: "bits", LeafCounts: "counts", LeafVectors: "vectors", LeafSmall: "small", LeafList: "list",
 	Intersect: "intersect", Parents: "parents", Intersection: "common", Overlap: "overlap",
 }

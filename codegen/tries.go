@@ -147,7 +147,7 @@ func (f *function) touchAhead(s *ir.Step, following []*ir.Step) {
 		}
 		if t := next.Nodes[0].Trie; next.Expr.Var == s.Binds[0] && next.Nodes[0].Depth == 0 && t.Levels[0].Rep == ir.Dense && len(t.Levels) > 1 {
 			lo, hi := f.children(node)
-			f.printf("%s(%s[%s:%s])", f.input(Input{Role: LevelTouch, Trie: t}, "func([]int32)"), f.level(LevelKeys, node.Trie, node.Depth), lo, hi)
+			f.printf("%s(%s[%s:%s])", f.input(Input{Role: LevelPrefetch, Trie: t}, "func([]int32)"), f.level(LevelKeys, node.Trie, node.Depth), lo, hi)
 		}
 	}
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/exec"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/rewrite"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
@@ -87,13 +87,13 @@ func release(uses []use) {
 // bind returns a statement's query with its tables retained. It binds anew only if it must.
 func (c *core) bind(ctx context.Context, p *parsed, values []any, sealed bool) *bound {
 	if len(values) != p.Params {
-		kernel.Failf("the statement takes %d arguments, and was given %d", p.Params, len(values))
+		fault.Failf("the statement takes %d arguments, and was given %d", p.Params, len(values))
 	}
 	var args []*logical.Expr
 	for i, value := range values {
 		arg, err := scalar.Argument(value)
 		if err != nil {
-			kernel.Failf("argument $%d: %w", i+1, err)
+			fault.Failf("argument $%d: %w", i+1, err)
 		}
 		args = append(args, arg)
 	}
@@ -102,10 +102,10 @@ func (c *core) bind(ctx context.Context, p *parsed, values []any, sealed bool) *
 	}
 	b := &bound{Query: &exec.Query{}, args: args, version: c.names.currentVersion()}
 	resolver := c.newResolver(ctx, sealed)
-	err := kernel.Catch(func() { b.Relation = rewrite.Normalize(kernel.Must(p.Bind(resolver.catalog(), args))) })
+	err := fault.Catch(func() { b.Relation = rewrite.Normalize(fault.Must(p.Bind(resolver.catalog(), args))) })
 	if err != nil {
 		release(resolver.uses)
-		kernel.Fail(err)
+		fault.Fail(err)
 	}
 	b.Tables, b.uses, b.schema = resolver.tables, resolver.uses, column.Schema(b.Relation.Fields())
 	p.last.Store(b)
@@ -137,7 +137,7 @@ func (c *core) describe(ctx context.Context, statement *sql.Statement) (result [
 	resolver := c.newResolver(ctx, c.options.Sealed)
 	defer func() { release(resolver.uses) }()
 	result, params, err := statement.Describe(resolver.catalog())
-	return kernel.Must(result, err), params
+	return fault.Must(result, err), params
 }
 
 // resolver answers the binder's questions, and retains the tables that it has named.

@@ -10,7 +10,8 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/jit"
 )
 
@@ -63,7 +64,7 @@ type core struct {
 }
 
 // ErrMemoryLimit is wrapped by the error of a query that needed more than Options.MemoryLimit.
-var ErrMemoryLimit = kernel.ErrMemoryLimit
+var ErrMemoryLimit = mem.ErrMemoryLimit
 
 // assumedMemory stands in where the size of the machine cannot be found.
 const assumedMemory = 8 << 30
@@ -123,14 +124,14 @@ func (c *core) begin(ctx context.Context) (work context.Context, cancel context.
 	}, nil
 }
 
-// do runs a piece of work that fails by kernel.Fail.
+// do runs a piece of work that fails by fault.Fail.
 func (c *core) do(ctx context.Context, work func(context.Context)) error {
 	ctx, _, done, err := c.begin(ctx)
 	if err != nil {
 		return err
 	}
 	defer done()
-	return public(kernel.Catch(func() { work(ctx) }))
+	return public(fault.Catch(func() { work(ctx) }))
 }
 
 // Wait returns when the plugins that are being built in the background are in the cache. A

@@ -12,7 +12,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/exec"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/sql"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -51,9 +51,9 @@ func (e *Engine) Explain(ctx context.Context, sql string, options ExplainOptions
 // withQuery binds a query and prepares one run of it, for work that needs no result.
 func (e *Engine) withQuery(ctx context.Context, text string, args []any, work func(*exec.Run, *bound)) error {
 	return e.do(ctx, func(ctx context.Context) {
-		p := kernel.Must(e.parse(text))
+		p := fault.Must(e.parse(text))
 		if p.Kind != sql.Query && p.Kind != sql.Explain {
-			kernel.Fail(errors.New("the statement is not a query"))
+			fault.Fail(errors.New("the statement is not a query"))
 		}
 		b := e.bind(ctx, p, args, e.options.Sealed)
 		defer release(b.uses)

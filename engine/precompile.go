@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/exec"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/jit"
 )
 
@@ -75,7 +75,7 @@ func (a attempt) plan(ctx context.Context, batch *batch) error {
 		r.Generated = func(unit jit.Unit, willRun bool) {
 			if !batch.ready[unit.Key] {
 				if batch.units = append(batch.units, unit); willRun {
-					kernel.Fail(errNotBuilt)
+					fault.Fail(errNotBuilt)
 				}
 			}
 		}

@@ -13,7 +13,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/exec"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/sql"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -39,7 +39,7 @@ func (e *Engine) query(ctx context.Context, p *parsed, args []any, sealed bool, 
 		return nil, err
 	}
 	var b *bound
-	err = kernel.Catch(func() {
+	err = fault.Catch(func() {
 		if p.Kind == sql.CreateView || p.Kind == sql.DropView {
 			e.changeView(ctx, p, args, sealed)
 		} else {
@@ -88,7 +88,7 @@ func (e *Engine) inSession(ctx context.Context, timer *clock.Clock, repeat bool,
 	session := e.kept.NewSession(scope, timer, catalog.Policy{NoIndexes: e.settings.NoIndexes, Repeat: repeat, Progress: e.options.Progress})
 	defer session.Close()
 	scope.Check()
-	scope.WithCrew(func() { work(session) })
+	scope.WithWarmWorkers(func() { work(session) })
 }
 
 func (e *Engine) run(ctx context.Context, b *bound, timer *clock.Clock, repeat bool, work func(*exec.Run)) {
@@ -99,14 +99,14 @@ func (e *Engine) run(ctx context.Context, b *bound, timer *clock.Clock, repeat b
 
 func (e *Engine) changeView(ctx context.Context, p *parsed, args []any, sealed bool) {
 	if sealed {
-		kernel.Fail(errors.New("views cannot be created or dropped here"))
+		fault.Fail(errors.New("views cannot be created or dropped here"))
 	}
 	to := named{}
 	if p.Kind == sql.CreateView {
 		release(e.bind(ctx, p, args, false).uses)
 		to = named{name: p.View, view: p.Statement}
 	}
-	kernel.Try(e.names.change(p.View, to, func(old named) error {
+	fault.Try(e.names.change(p.View, to, func(old named) error {
 		switch {
 		case old.table != nil:
 			return fmt.Errorf("%q is a table, not a view", old.name)

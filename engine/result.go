@@ -11,7 +11,8 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/exec"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
+	"github.com/trefoil-engine/trefoil/engine/internal/parallel"
 )
 
 // Result is the rows of a running query, as an array.RecordReader. The query makes rows only a
@@ -49,8 +50,8 @@ func newResult(ctx context.Context, cancel context.CancelCauseFunc, schema *arro
 func (r *Result) produce(done func(), query func(emit func(arrow.Record))) {
 	defer close(r.records)
 	defer done()
-	kernel.GrowStack()
-	r.err = kernel.Catch(func() { query(r.emit) })
+	parallel.GrowStack()
+	r.err = fault.Catch(func() { query(r.emit) })
 	r.total = time.Since(r.started)
 }
 
@@ -65,7 +66,7 @@ func (r *Result) emit(record arrow.Record) {
 		}
 	}
 	record.Release()
-	kernel.Fail(context.Cause(r.ctx))
+	fault.Fail(context.Cause(r.ctx))
 }
 
 // Schema returns the result's columns.

@@ -8,7 +8,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/exec"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 )
 
 // Store writes to the cache the decoded columns and the indexes that some queries use, so that other
@@ -22,16 +22,16 @@ func (e *Engine) Store(ctx context.Context, queries []string) error {
 	for i, query := range queries {
 		err := e.withQuery(ctx, query, nil, func(r *exec.Run, b *bound) {
 			r.Session.Repeat = true
-			err := kernel.Catch(func() {
+			err := fault.Catch(func() {
 				r.Stream(exec.Output{Schema: b.schema, Allocator: e.options.Allocator, Emit: func(record arrow.Record) {
 					record.Release()
-					kernel.Fail(enough)
+					fault.Fail(enough)
 				}})
 			})
 			if err == nil || errors.Is(err, enough) {
 				err = r.Session.Save(saved)
 			}
-			kernel.Try(err)
+			fault.Try(err)
 		})
 		if ctx.Err() != nil {
 			return context.Cause(ctx)

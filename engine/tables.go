@@ -14,7 +14,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -34,7 +34,7 @@ func (e *Engine) register(name string, open func() *origin) error {
 func (e *Engine) RegisterFile(name, path string, options arrowio.Options) error {
 	return e.register(name, func() *origin {
 		o := &origin{store: e.store, path: path, options: options}
-		kernel.Must(o.acquire(e.lifetime)).Release()
+		fault.Must(o.acquire(e.lifetime)).Release()
 		return o
 	})
 }
@@ -60,7 +60,7 @@ func (e *Engine) RegisterTable(name string, table arrow.Table) error {
 	return e.register(name, func() *origin {
 		t, err := e.store.ArrowTable(table)
 		if err != nil {
-			kernel.Failf("table %q: %w", name, err)
+			fault.Failf("table %q: %w", name, err)
 		}
 		return &origin{table: t}
 	})
@@ -92,7 +92,7 @@ func (e *Engine) registerRecords(name string, schema *arrow.Schema, records []ar
 		return fmt.Errorf("table %q has no columns", name)
 	}
 	var table arrow.Table
-	if err := kernel.Catch(func() { table = array.NewTableFromRecords(schema, records) }); err != nil {
+	if err := fault.Catch(func() { table = array.NewTableFromRecords(schema, records) }); err != nil {
 		return fmt.Errorf("table %q: its records do not match its schema: %w", name, err)
 	}
 	defer table.Release()
@@ -130,12 +130,12 @@ func (e *Engine) Tables() []TableInfo {
 func (e *Engine) Schema(name string) (schema *arrow.Schema, err error) {
 	err = e.do(context.Background(), func(ctx context.Context) {
 		if o := e.names.find(name).table; o != nil { // it may have columns that SELECT * would refuse
-			table := kernel.Must(o.acquire(ctx))
+			table := fault.Must(o.acquire(ctx))
 			defer table.Release()
 			schema = withSQLTypes(table.Fields)
 			return
 		}
-		all := kernel.Must(e.parse(`SELECT * FROM "` + strings.ReplaceAll(name, `"`, `""`) + `"`))
+		all := fault.Must(e.parse(`SELECT * FROM "` + strings.ReplaceAll(name, `"`, `""`) + `"`))
 		fields, _ := e.describe(ctx, all.Statement)
 		schema = withSQLTypes(fields)
 	})
@@ -166,7 +166,7 @@ func (e *Engine) preload(ctx context.Context, o *origin) {
 	if errors.Is(err, errReplaced) {
 		return
 	}
-	defer kernel.Must(table, err).Release()
+	defer fault.Must(table, err).Release()
 	e.inSession(ctx, new(clock.Clock), false, func(session *catalog.Session) {
 		for _, c := range table.Columns {
 			if c.Type.ID != types.Unsupported {

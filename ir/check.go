@@ -126,7 +126,7 @@ func (c *checker) step(s *Step, bound scope) {
 func (c *checker) measure(m Measure, steps []*Step, bound scope) {
 	c.expr(m.Arg, bound)
 	c.require(m.Counted == nil || slices.Contains(steps, m.Counted), "a counted weight is in the measure's nest")
-	c.require(m.Op != Tally || m.Arg.Type == Type{Kind: Int}, "a tally adds counts")
+	c.require(m.Op != Counting || m.Arg.Type == Type{Kind: Int}, "counting adds counts")
 }
 
 func (c *checker) expr(e *Expr, bound scope) {

@@ -47,7 +47,7 @@ func countRows(steps []*Step, read map[*Var]bool, weighted, driven bool) []*Step
 // countMatches returns the steps that weigh by an outer join's matches, or by 1 if it has none.
 func countMatches(outer *Step) []*Step {
 	n := &Var{Label: "matches", Type: Type{Kind: Int}}
-	fold := &Step{Op: Fold, Binds: []*Var{n}, Body: outer.Body, Measures: []Measure{{Op: Tally, Arg: Unit()}}}
+	fold := &Step{Op: Fold, Binds: []*Var{n}, Body: outer.Body, Measures: []Measure{{Op: Counting, Arg: Unit()}}}
 	read := map[*Var]bool{}
 	fold.eachVar(func(v *Var) { read[v] = true })
 	fold.Body = countRows(fold.Body, read, true, false)

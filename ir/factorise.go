@@ -99,7 +99,7 @@ func (n nest) fold(part []*Step) []*Step {
 	steps := []*Step{fold, {Op: If, Expr: Positive(count)}}
 	var weigh *Step
 	if n.weighted {
-		fold.Measures[0].Op, weigh = Tally, &Step{Op: Weigh, Expr: Use(count)}
+		fold.Measures[0].Op, weigh = Counting, &Step{Op: Weigh, Expr: Use(count)}
 		steps = append(steps, weigh)
 	}
 	for i, m := range n.measures {

@@ -180,17 +180,22 @@ type MeasureOp uint8
 
 // Sum, Min and Max skip NULLs, and give NULL for no values.
 const (
-	Tally MeasureOp = iota // adds counts
-	Sum                    // adds numbers; a sum of Ints is Wide
+	Counting MeasureOp = iota // adds counts
+	Sum                       // adds numbers; a sum of Ints is Wide
 	Min
 	Max
 	Any // in a Fold: 1 if its Body reaches the end, else 0
 )
 
+// Tally is Counting.
+//
+// Deprecated: Use Counting.
+const Tally = Counting
+
 // Type returns the type of the measure's total.
 func (m Measure) Type() Type {
 	switch {
-	case m.Op == Tally || m.Op == Any:
+	case m.Op == Counting || m.Op == Any:
 		return Type{Kind: Int}
 	case m.Op == Sum && m.Arg.Type.Kind == Int:
 		return Type{Wide, true}
@@ -199,7 +204,7 @@ func (m Measure) Type() Type {
 }
 
 // additive reports whether a repeated row changes the total.
-func (m Measure) additive() bool { return m.Op == Tally || m.Op == Sum }
+func (m Measure) additive() bool { return m.Op == Counting || m.Op == Sum }
 
 // Addend returns what the end of steps adds to the measure: Arg, times the weights on the way.
 func (m Measure) Addend(steps []*Step) *Expr {
@@ -207,7 +212,7 @@ func (m Measure) Addend(steps []*Step) *Expr {
 	switch {
 	case !m.additive() || w.Op == One:
 		return m.Arg
-	case m.Op == Tally:
+	case m.Op == Counting:
 		return product(m.Arg, w)
 	}
 	return &Expr{Op: Scale, Type: Type{m.Type().Kind, m.Arg.Type.Nullable}, Args: []*Expr{m.Arg, w}}

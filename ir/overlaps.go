@@ -15,7 +15,7 @@ func countOverlaps(p *Program) {
 }
 
 func asOverlap(fold *Step) *Step {
-	if fold.Op != Fold || len(fold.Measures) != 1 || fold.Measures[0].Op != Tally || fold.Measures[0].Arg.Op != One ||
+	if fold.Op != Fold || len(fold.Measures) != 1 || fold.Measures[0].Op != Counting || fold.Measures[0].Arg.Op != One ||
 		len(fold.Body) == 0 || fold.Body[0].Op != Keys || len(fold.Body[0].Nodes) < 2 {
 		return nil
 	}

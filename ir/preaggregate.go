@@ -130,7 +130,7 @@ func (p *Pipeline) sum(measures []Measure) {
 	p.Grouped = true
 	for _, m := range measures {
 		if m.Op == Any {
-			m.Op = Tally // only its sign is read
+			m.Op = Counting // only its sign is read
 		}
 		p.Measures = append(p.Measures, m)
 	}

@@ -153,7 +153,7 @@ func (w *printer) ending(p *Pipeline) string {
 func (w *printer) measures(measures []Measure, steps []*Step) string {
 	return "<" + each(measures, func(m Measure) string {
 		addend := w.expr(m.Addend(steps))
-		if m.Op == Tally {
+		if m.Op == Counting {
 			return addend
 		}
 		return "promote[" + [...]string{Sum: "sum", Min: "min_sum", Max: "max_sum", Any: "any"}[m.Op] + "](" + addend + ")"

@@ -16,7 +16,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -173,8 +173,8 @@ func through[From, To any](convert func(From) To) reader {
 
 // intervalText spells an interval as a cast to VARCHAR does. Neither step can fail for an interval of the engine's.
 func intervalText(v arrow.MonthDayNanoInterval) string {
-	constant := kernel.Must(scalar.Argument(arrowscalar.NewMonthDayNanoIntervalScalar(v)))
-	return kernel.Must(scalar.Cast(constant, types.Of(types.Text))).Value.String
+	constant := fault.Must(scalar.Argument(arrowscalar.NewMonthDayNanoIntervalScalar(v)))
+	return fault.Must(scalar.Cast(constant, types.Of(types.Text))).Value.String
 }
 
 func widen[T int8 | int16 | int32 | int64 | uint8 | uint16 | uint32](v T) int64 { return int64(v) }

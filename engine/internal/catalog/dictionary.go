@@ -5,6 +5,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/order"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -29,7 +30,7 @@ func (s *Session) withDictionary(c *Column) *column.Column {
 	if !s.hasDictionary(c) && s.asDecoded(c).Codes == nil {
 		return s.asDecoded(c)
 	}
-	data := s.keep(dictionaryKey(c), clock.Index, func(into *kernel.Scope) thing {
+	data := s.keep(dictionaryKey(c), clock.Index, func(into *mem.Scope) thing {
 		scratch := s.Scope.Child()
 		defer scratch.Close()
 		return thing{column: sortEntries(scratch, into, s.asDecoded(c))}
@@ -43,10 +44,10 @@ func (s *Session) withDictionary(c *Column) *column.Column {
 
 // sortEntries always makes the empty string entry 1. Indexes outlive a dictionary and hold its codes,
 // which must not depend on whether the parts of a union had dictionaries, and so that entry, already.
-func sortEntries(s, into *kernel.Scope, data *column.Column) *column.Column {
+func sortEntries(s, into *mem.Scope, data *column.Column) *column.Column {
 	entries := &column.Column{Type: data.Type, Len: len(data.Offsets) - 1, Offsets: data.Offsets, Bytes: data.Bytes}
 	sorted := order.Rows(s, &column.Table{Rows: entries.Len, Columns: []*column.Column{entries}}, []logical.SortKey{{}}, logical.NoLimit)
-	codes, distinct, previous := kernel.Scratch[int32](s, entries.Len), sorted[:0], ""
+	codes, distinct, previous := mem.Scratch[int32](s, entries.Len), sorted[:0], ""
 	for i, e := range sorted {
 		if i%4096 == 0 {
 			s.Check()
@@ -58,12 +59,12 @@ func sortEntries(s, into *kernel.Scope, data *column.Column) *column.Column {
 	}
 	text := column.Gather(into, entries, distinct)
 	out := &column.Column{Type: data.Type, Len: data.Len, Dictionary: true, Bytes: text.Bytes,
-		Offsets: kernel.Alloc[int64](into, len(distinct)+3), Codes: kernel.Scratch[int32](into, data.Len)}
+		Offsets: mem.Alloc[int64](into, len(distinct)+3), Codes: mem.Scratch[int32](into, data.Len)}
 	copy(out.Offsets[2:], text.Offsets)
-	kernel.Free(into, text.Offsets)
+	mem.Free(into, text.Offsets)
 	s.Ranges(data.Len, 64<<10, func(_, lo, hi int) { kernel.Listed(data.Codes).Gather(codes, lo, hi, out.Codes[lo:]) })
 	if data.Valid != nil {
-		out.Valid = kernel.Scratch[byte](into, len(data.Valid))
+		out.Valid = mem.Scratch[byte](into, len(data.Valid))
 		copy(out.Valid, data.Valid)
 		kernel.FillNulls(s, out.Codes, out.Valid, 0)
 	}

@@ -14,7 +14,7 @@ import (
 	"sync"
 
 	"github.com/trefoil-engine/trefoil/cache"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 )
 
 // What a query has used can be saved in the cache, for other processes to map. Each thing is an entry
@@ -122,7 +122,7 @@ func (s *Store) mapped(ctx context.Context, k key) (t thing, found bool) {
 		s.mappings[k] = mapping
 		s.mu.Unlock()
 	}
-	return t, kernel.Catch(func() { (&archive{in: mapping.Bytes()}).thing(k, &t) }) == nil
+	return t, fault.Catch(func() { (&archive{in: mapping.Bytes()}).thing(k, &t) }) == nil
 }
 
 // Save writes to the cache all that the query has used of tables from files. It skips the names in
@@ -139,7 +139,7 @@ func (s *Session) Save(saved map[string]bool) error {
 		}
 		saved[k.name()] = true
 		err := dir.Write(s.Scope.Context(), dataKind, k.name(), func(w io.Writer) error {
-			return kernel.Catch(func() { (&archive{out: w}).thing(k, new(e.thing)) })
+			return fault.Catch(func() { (&archive{out: w}).thing(k, new(e.thing)) })
 		})
 		if err != nil {
 			return err

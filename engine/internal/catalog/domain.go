@@ -4,6 +4,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/intern"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -20,7 +21,7 @@ type Domain struct {
 
 // NewDomain returns the domain of some rows of a column, and writes their keys, by row.
 // If NULL joins NULL, it has the code 0, whether or not a row is NULL.
-func NewDomain(s *kernel.Scope, data *column.Column, rows kernel.Rows, nullJoins bool, keys []int32) *Domain {
+func NewDomain(s *mem.Scope, data *column.Column, rows kernel.Rows, nullJoins bool, keys []int32) *Domain {
 	const firstGuess = 1 << 14
 	kind := data.Type.Kind()
 	d := &Domain{codes: intern.New(s, kind, min(rows.N, firstGuess)), nullJoins: nullJoins}
@@ -36,7 +37,7 @@ func NewDomain(s *kernel.Scope, data *column.Column, rows kernel.Rows, nullJoins
 		n := read(v, data, rows, lo)
 		d.codes.Add(v, n, codes)
 		if kind == types.KindInt && !nullJoins {
-			values = kernel.Grow(s, values, n)[:d.codes.Len()]
+			values = mem.Grow(s, values, n)[:d.codes.Len()]
 			for i, code := range codes[:n] {
 				values[code] = v.Ints[i]
 			}
@@ -50,7 +51,7 @@ func NewDomain(s *kernel.Scope, data *column.Column, rows kernel.Rows, nullJoins
 }
 
 // Encode writes the keys of some rows of a column, by row.
-func (d *Domain) Encode(s *kernel.Scope, data *column.Column, rows kernel.Rows, keys []int32) {
+func (d *Domain) Encode(s *mem.Scope, data *column.Column, rows kernel.Rows, keys []int32) {
 	s.Ranges(rows.N, 32*column.BatchRows, func(_, lo, hi int) {
 		v, codes := column.NewVector(data.Type, data.Valid != nil), make([]int32, column.BatchRows)
 		for ; lo < hi; lo += column.BatchRows {
@@ -96,7 +97,7 @@ func read(v *column.Vector, data *column.Column, rows kernel.Rows, lo int) int {
 }
 
 // OwnKeys returns the keys, by row, of some rows of an integer column whose values are their codes.
-func OwnKeys(s *kernel.Scope, c *Column, data *column.Column, rows kernel.Rows) []int32 {
+func OwnKeys(s *mem.Scope, c *Column, data *column.Column, rows kernel.Rows) []int32 {
 	switch {
 	case c.IsOwnKeys(data):
 		return data.I32

@@ -5,7 +5,9 @@ import (
 	"math"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/trie"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -20,8 +22,8 @@ type archive struct {
 
 func (a *archive) reading() bool { return a.out == nil }
 
-func slice[T kernel.Plain](a *archive, values *[]T) {
-	bytes := kernel.View[byte](*values)
+func slice[T mem.Plain](a *archive, values *[]T) {
+	bytes := mem.View[byte](*values)
 	size := int64(len(bytes))
 	if *values == nil {
 		size = -1
@@ -30,20 +32,20 @@ func slice[T kernel.Plain](a *archive, values *[]T) {
 	padded := (max(size, 0) + 7) &^ 7
 	switch {
 	case !a.reading():
-		kernel.Must(a.out.Write(bytes))
-		kernel.Must(a.out.Write(make([]byte, int(padded)-len(bytes))))
+		fault.Must(a.out.Write(bytes))
+		fault.Must(a.out.Write(make([]byte, int(padded)-len(bytes))))
 	case size == 0:
 		*values = []T{}
 	case size > 0:
-		*values, a.in = kernel.View[T](a.in[:size]), a.in[padded:]
+		*values, a.in = mem.View[T](a.in[:size]), a.in[padded:]
 	}
 }
 
 func number[T ~int | ~int64 | ~uint8 | ~uint64](a *archive, n *T) {
 	if a.reading() {
-		*n, a.in = T(kernel.View[int64](a.in[:8])[0]), a.in[8:]
+		*n, a.in = T(mem.View[int64](a.in[:8])[0]), a.in[8:]
 	} else {
-		kernel.Must(a.out.Write(kernel.View[byte]([]int64{int64(*n)})))
+		fault.Must(a.out.Write(mem.View[byte]([]int64{int64(*n)})))
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/trie"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/ir"
@@ -36,8 +37,8 @@ func (s *Session) WantsDomain(c *Column) bool {
 func (s *Session) Domain(anchor *Column) *Domain { return s.domainAndKeys(anchor).domain }
 
 func (s *Session) domainAndKeys(anchor *Column) thing {
-	return s.keep(keyOf(domainSort, Coding{Column: anchor}), clock.Index, func(into *kernel.Scope) thing {
-		keys := kernel.Scratch[int32](into, anchor.Rows)
+	return s.keep(keyOf(domainSort, Coding{Column: anchor}), clock.Index, func(into *mem.Scope) thing {
+		keys := mem.Scratch[int32](into, anchor.Rows)
 		return thing{domain: NewDomain(into, s.Load(anchor), kernel.Rows{N: anchor.Rows}, false, keys), keys: keys}
 	})
 }
@@ -46,7 +47,7 @@ func (s *Session) domainAndKeys(anchor *Column) thing {
 func (s *Session) Encode(anchor *Column, data *column.Column, rows kernel.Rows, keys []int32) {
 	domain := s.Domain(anchor)
 	if domain.codes == nil { // it came from disk, without its hash table; a new one has the same codes
-		domain = NewDomain(s.Scope, s.Load(anchor), kernel.Rows{N: anchor.Rows}, false, kernel.Scratch[int32](s.Scope, anchor.Rows))
+		domain = NewDomain(s.Scope, s.Load(anchor), kernel.Rows{N: anchor.Rows}, false, mem.Scratch[int32](s.Scope, anchor.Rows))
 	}
 	domain.Encode(s.Scope, data, rows, keys)
 }
@@ -86,12 +87,12 @@ func (s *Session) Keys(c Coding) []int32 {
 	case s.isOwnKeys(c):
 		return s.Load(c.Column).I32
 	}
-	return s.keep(keyOf(keysSort, c), clock.Index, func(into *kernel.Scope) thing {
+	return s.keep(keyOf(keysSort, c), clock.Index, func(into *mem.Scope) thing {
 		data, all := s.Load(c.Column), kernel.Rows{N: c.Column.Rows}
 		if c.Anchor == nil {
 			return thing{keys: OwnKeys(into, c.Column, data, all)}
 		}
-		keys := kernel.Scratch[int32](into, all.N)
+		keys := mem.Scratch[int32](into, all.N)
 		s.Encode(c.Anchor, data, all, keys)
 		return thing{keys: keys}
 	}).keys
@@ -105,7 +106,7 @@ func (s *Session) HasSet(c Coding) bool { return s.has(keyOf(setSort, c)) }
 
 // Set returns the keys that a column has.
 func (s *Session) Set(c Coding) Set {
-	return s.keep(keyOf(setSort, c), clock.Index, func(into *kernel.Scope) thing {
+	return s.keep(keyOf(setSort, c), clock.Index, func(into *mem.Scope) thing {
 		keys, rows := kernel.KeysOf(into, s.Keys(c), kernel.Rows{N: c.Column.Rows}, s.DomainSize(c))
 		return thing{set: Set{keys, rows}}
 	}).set
@@ -130,14 +131,14 @@ func (s *Session) WantsTrie(codings []Coding, root, leaf ir.Rep) bool {
 // Trie returns a trie of whole columns of one table.
 func (s *Session) Trie(codings []Coding, root, leaf ir.Rep) *trie.Trie {
 	k := trieKey(codings, root, leaf)
-	return s.keep(k, clock.Index, func(into *kernel.Scope) thing {
+	return s.keep(k, clock.Index, func(into *mem.Scope) thing {
 		spec := trie.Spec{Rows: kernel.Rows{N: codings[0].Column.Rows}, Root: root, Leaf: k.leaf}
 		for _, c := range codings {
 			spec.Keys, spec.Domains = append(spec.Keys, s.Keys(c)), append(spec.Domains, s.DomainSize(c))
 		}
 		if codings[0].byDictionary() { // the code 0 is for NULLs
 			spec.Rows = kernel.Listed(kernel.Select(s.Scope, spec.Rows, []kernel.Filter{kernel.Between(spec.Keys[0], 0, 0, true)}))
-			defer kernel.Free(s.Scope, spec.Rows.List)
+			defer mem.Free(s.Scope, spec.Rows.List)
 		}
 		return thing{trie: trie.Build(s.Scope, into, spec)}
 	}).trie
@@ -164,13 +165,13 @@ func (s *Session) Index(c Coding) *trie.Trie { return s.Trie([]Coding{c}, ir.Den
 // WantsSignatures reports whether to search a string column with this many entries by Signatures.
 func (s *Session) WantsSignatures(c *Column, entries int) bool {
 	const repaidAfter = 12
-	return s.wants(keyOf(signaturesSort, Coding{Column: c}), repaidAfter, entries*kernel.SignatureBytes)
+	return s.wants(keyOf(signaturesSort, Coding{Column: c}), repaidAfter, entries*kernel.BigramBytes)
 }
 
 // Signatures returns those of a string column's entries: its dictionary's, or else its rows.
-func (s *Session) Signatures(c *Column) kernel.Signatures {
-	return s.keep(keyOf(signaturesSort, Coding{Column: c}), clock.Index, func(into *kernel.Scope) thing {
+func (s *Session) Signatures(c *Column) kernel.Bigrams {
+	return s.keep(keyOf(signaturesSort, Coding{Column: c}), clock.Index, func(into *mem.Scope) thing {
 		data := s.withDictionary(c)
-		return thing{signatures: kernel.Sign(into, kernel.Strings{Starts: data.Offsets, Text: kernel.String(data.Bytes)})}
+		return thing{signatures: kernel.NewBigrams(into, kernel.Strings{Starts: data.Offsets, Text: mem.String(data.Bytes)})}
 	}).signatures
 }

@@ -10,7 +10,9 @@ import (
 	"github.com/trefoil-engine/trefoil/arrowio"
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -35,11 +37,11 @@ func (s *Session) Load(c *Column) *column.Column {
 }
 
 func (s *Session) asDecoded(c *Column) *column.Column {
-	return s.keep(columnKey(c), clock.Load, func(into *kernel.Scope) thing { return thing{column: s.decode(into, c, nil)} }).column
+	return s.keep(columnKey(c), clock.Load, func(into *mem.Scope) thing { return thing{column: s.decode(into, c, nil)} }).column
 }
 
 // decode reads a column, or from a file only some of its parts.
-func (s *Session) decode(into *kernel.Scope, c *Column, parts []bool) *column.Column {
+func (s *Session) decode(into *mem.Scope, c *Column, parts []bool) *column.Column {
 	switch source := c.source(); {
 	case c.parts != nil:
 		var loaded []*column.Column
@@ -54,7 +56,7 @@ func (s *Session) decode(into *kernel.Scope, c *Column, parts []bool) *column.Co
 			defer s.Progress("loading " + c.tables[0].Fields[c.index].Name)()
 		}
 		options := arrowio.ReadOptions{Threads: into.Threads(), Allocator: column.Allocator(into), Parts: parts}
-		array := kernel.Must(source.ReadColumn(into.Context(), c.index, options))
+		array := fault.Must(source.ReadColumn(into.Context(), c.index, options))
 		data := column.FromArrow(into, array.DataType(), []arrow.Array{array})
 		if c.IsOwnKeys(data) && data.Valid != nil {
 			kernel.FillNulls(into, data.I32, data.Valid, -1)
@@ -125,7 +127,7 @@ func (s *Session) Candidates(c *Column, misses func(lo, hi int64) bool) kernel.R
 	if float64(n) > mostParts*float64(c.Rows) {
 		return kernel.Rows{N: c.Rows}
 	}
-	rows := kernel.Scratch[int32](s.Scope, n)[:0]
+	rows := mem.Scratch[int32](s.Scope, n)[:0]
 	for _, part := range parts {
 		for row := starts[part]; row < starts[part+1]; row++ {
 			rows = append(rows, int32(row))

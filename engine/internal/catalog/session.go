@@ -2,13 +2,14 @@ package catalog
 
 import (
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
 
 // Session is one query's use of a Store. What it takes stays until it closes. One goroutine uses it,
-// and its methods fail by kernel.Fail.
+// and its methods fail by fault.Fail.
 type Session struct {
-	Scope *kernel.Scope
+	Scope *mem.Scope
 	Clock *clock.Clock
 	Policy
 	// Built counts the indexes and statistics that the query has had to build.
@@ -30,7 +31,7 @@ type Policy struct {
 }
 
 // NewSession returns a session, which must be closed.
-func (s *Store) NewSession(scope *kernel.Scope, c *clock.Clock, policy Policy) *Session {
+func (s *Store) NewSession(scope *mem.Scope, c *clock.Clock, policy Policy) *Session {
 	policy.NoIndexes = policy.NoIndexes || s.indexLimit <= 0
 	return &Session{Scope: scope, Clock: c, Policy: policy, store: s, pinned: map[key]*entry{}, worth: map[key]bool{}}
 }
@@ -39,7 +40,7 @@ func (s *Store) NewSession(scope *kernel.Scope, c *clock.Clock, policy Policy) *
 func (s *Session) Close() { s.store.unpin(s.pinned) }
 
 // keep returns what is kept under a key, after building it in a lasting scope if it is not there.
-func (s *Session) keep(k key, phase clock.Phase, build func(into *kernel.Scope) thing) thing {
+func (s *Session) keep(k key, phase clock.Phase, build func(into *mem.Scope) thing) thing {
 	for s.pinned[k] == nil {
 		e, mine := s.store.claim(k)
 		s.pinned[k] = e
@@ -65,16 +66,16 @@ func (s *Session) keep(k key, phase clock.Phase, build func(into *kernel.Scope) 
 	return s.pinned[k].thing
 }
 
-func (s *Session) build(e *entry, build func(*kernel.Scope) thing) {
+func (s *Session) build(e *entry, build func(*mem.Scope) thing) {
 	scope := s.Scope.Lasting()
-	if err := kernel.Catch(func() {
+	if err := fault.Catch(func() {
 		if e.thing, e.mapped = s.store.mapped(scope.Context(), e.key); !e.mapped {
 			e.thing = build(scope)
 		}
 	}); err != nil {
 		scope.Close()
 		s.store.finish(e, nil)
-		kernel.Fail(err)
+		fault.Fail(err)
 	}
 	s.store.finish(e, scope)
 }

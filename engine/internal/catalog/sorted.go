@@ -7,7 +7,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/trie"
 	"github.com/trefoil-engine/trefoil/ir"
 )
@@ -42,7 +42,7 @@ func (s *Session) orderOf(c *Column) *trie.Trie {
 
 // loadSorted returns a sorted column. The text of strings stays with the base, and is not kept twice.
 func (s *Session) loadSorted(c *Column) *column.Column {
-	sorted := *s.keep(keyOf(sortedSort, Coding{Column: c}), clock.Index, func(into *kernel.Scope) thing {
+	sorted := *s.keep(keyOf(sortedSort, Coding{Column: c}), clock.Index, func(into *mem.Scope) thing {
 		data := column.Reorder(into, s.withDictionary(c.base), s.orderOf(c).Rows)
 		if data.Codes != nil {
 			data.Offsets, data.Bytes = nil, nil
@@ -57,7 +57,7 @@ func (s *Session) loadSorted(c *Column) *column.Column {
 }
 
 func (s *Session) sortedKeys(c Coding) []int32 {
-	return s.keep(keyOf(keysSort, c), clock.Index, func(into *kernel.Scope) thing {
+	return s.keep(keyOf(keysSort, c), clock.Index, func(into *mem.Scope) thing {
 		return thing{keys: s.orderOf(c.Column).Sort(into, s.Keys(Coding{c.Column.base, c.Anchor}))}
 	}).keys
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
 
 // Statistics is the range of an integer column, and of each block of its rows.
@@ -28,8 +29,8 @@ func (s *Statistics) Misses(lo, hi int, misses func(lo, hi int64) bool) bool {
 }
 
 // Measure returns the statistics of some rows of a column of kind Int or Bool.
-func Measure(s *kernel.Scope, data *column.Column, rows kernel.Rows) *Statistics {
-	stats := &Statistics{math.MaxInt64, math.MinInt64, kernel.Scratch[[2]int64](s, (rows.N+blockRows-1)/blockRows)}
+func Measure(s *mem.Scope, data *column.Column, rows kernel.Rows) *Statistics {
+	stats := &Statistics{math.MaxInt64, math.MinInt64, mem.Scratch[[2]int64](s, (rows.N+blockRows-1)/blockRows)}
 	s.Ranges(len(stats.blocks), 32, func(_, first, end int) {
 		for b := first; b < end; b++ {
 			lo, hi := b*blockRows, min(rows.N, (b+1)*blockRows)
@@ -48,7 +49,7 @@ func Measure(s *kernel.Scope, data *column.Column, rows kernel.Rows) *Statistics
 
 // Statistics returns those of a whole column of kind Int or Bool.
 func (s *Session) Statistics(c *Column) *Statistics {
-	measure := func(into *kernel.Scope) thing {
+	measure := func(into *mem.Scope) thing {
 		return thing{statistics: Measure(into, s.Load(c), kernel.Rows{N: c.Rows})}
 	}
 	if !c.Stored() {
@@ -66,7 +67,7 @@ func (s *Session) WantsStatistics(c *Column) bool {
 // Repetition estimates how many other rows of a stored column have a row's value, from the equal
 // pairs in a sample. It is 0 for a unique column.
 func (s *Session) Repetition(c *Column) float64 {
-	return s.keep(keyOf(repetitionSort, Coding{Column: c}), clock.Index, func(*kernel.Scope) thing {
+	return s.keep(keyOf(repetitionSort, Coding{Column: c}), clock.Index, func(*mem.Scope) thing {
 		const sampleRows = 32 << 10
 		scope := s.Scope.Child()
 		defer scope.Close()

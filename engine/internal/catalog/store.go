@@ -10,13 +10,14 @@ import (
 	"github.com/trefoil-engine/trefoil/cache"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/trie"
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
 // Store keeps things between queries, and drops the least recently used when memory is short.
 type Store struct {
-	budget     *kernel.Budget
+	budget     *mem.Budget
 	indexLimit int64
 	disk       func() (*cache.Dir, error)
 
@@ -33,12 +34,12 @@ type Store struct {
 func NewStore(memoryLimit, indexLimit int64, disk func() (*cache.Dir, error)) *Store {
 	s := &Store{indexLimit: indexLimit, disk: disk, mappings: map[key]*cache.Mapping{},
 		entries: map[key]*entry{}, demand: map[key]int{}, derived: map[string]*Column{}}
-	s.budget = kernel.NewBudget(memoryLimit, s.evict)
+	s.budget = mem.NewBudget(memoryLimit, s.evict)
 	return s
 }
 
 // Budget returns the count of the engine's memory.
-func (s *Store) Budget() *kernel.Budget { return s.budget }
+func (s *Store) Budget() *mem.Budget { return s.budget }
 
 // sort is a sort of thing that is kept. Those from domainSort on are indexes.
 type sort uint8
@@ -88,14 +89,14 @@ type thing struct {
 	keys       []int32
 	set        Set
 	trie       *trie.Trie
-	signatures kernel.Signatures
+	signatures kernel.Bigrams
 }
 
 type entry struct {
 	thing
 	key    key
 	ready  chan struct{} // closed when it is built, or has failed
-	scope  *kernel.Scope // nil until it is built
+	scope  *mem.Scope    // nil until it is built
 	bytes  int64
 	mapped bool // it lies in a file of the cache, and costs no memory of ours
 	pins   int  // queries that use it
@@ -116,7 +117,7 @@ func (s *Store) claim(k key) (e *entry, build bool) {
 }
 
 // finish records an entry as built in a scope or, with none, as failed.
-func (s *Store) finish(e *entry, scope *kernel.Scope) {
+func (s *Store) finish(e *entry, scope *mem.Scope) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	defer close(e.ready)

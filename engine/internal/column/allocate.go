@@ -5,7 +5,8 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -13,19 +14,19 @@ import (
 const taskRows = 1 << 16
 
 // Allocator returns an Arrow allocator of zeroed, 8-byte aligned memory that is freed when s closes.
-// At the memory limit it panics as kernel.Fail does.
-func Allocator(s *kernel.Scope) memory.Allocator { return scoped{s} }
+// At the memory limit it panics as fault.Fail does.
+func Allocator(s *mem.Scope) memory.Allocator { return scoped{s} }
 
-type scoped struct{ scope *kernel.Scope }
+type scoped struct{ scope *mem.Scope }
 
-func (a scoped) Allocate(size int) []byte { return kernel.Alloc[byte](a.scope, size) }
+func (a scoped) Allocate(size int) []byte { return mem.Alloc[byte](a.scope, size) }
 
 func (a scoped) Reallocate(size int, old []byte) []byte {
 	if size <= len(old) {
 		return old[:size]
 	}
 	larger := a.Allocate(size)
-	kernel.Copy(a.scope, larger, old)
+	mem.Copy(a.scope, larger, old)
 	return larger
 }
 
@@ -44,7 +45,7 @@ func IsNarrow(t types.Type) bool {
 // CheckRows fails if a table cannot have this many rows.
 func CheckRows(rows int) {
 	if rows > MaxRows {
-		kernel.Failf("a table or intermediate result has more than %d rows", MaxRows)
+		fault.Failf("a table or intermediate result has more than %d rows", MaxRows)
 	}
 }
 
@@ -55,29 +56,29 @@ func newColumn(t types.Type, n int) *Column {
 }
 
 // allocate gives a column of any kind but String a buffer of arbitrary values.
-func (c *Column) allocate(s *kernel.Scope) {
+func (c *Column) allocate(s *mem.Scope) {
 	switch kind := c.Type.Kind(); {
 	case c.Narrow:
-		c.I32 = kernel.Scratch[int32](s, c.Len)
+		c.I32 = mem.Scratch[int32](s, c.Len)
 	case kind == types.KindInt:
-		c.I64 = kernel.Scratch[int64](s, c.Len)
+		c.I64 = mem.Scratch[int64](s, c.Len)
 	case kind == types.KindWide:
-		c.Wide = kernel.Scratch[types.Wide](s, c.Len)
+		c.Wide = mem.Scratch[types.Wide](s, c.Len)
 	case kind == types.KindFloat:
-		c.F64 = kernel.Scratch[float64](s, c.Len)
+		c.F64 = mem.Scratch[float64](s, c.Len)
 	}
 }
 
 // Free gives the buffers that c took from s back before s closes. Nothing may read them afterwards.
-func (c *Column) Free(s *kernel.Scope) {
-	kernel.Free(s, c.Valid)
-	kernel.Free(s, c.I32)
-	kernel.Free(s, c.I64)
-	kernel.Free(s, c.F64)
-	kernel.Free(s, c.Wide)
-	kernel.Free(s, c.Codes)
-	kernel.Free(s, c.Offsets)
-	kernel.Free(s, c.Bytes)
+func (c *Column) Free(s *mem.Scope) {
+	mem.Free(s, c.Valid)
+	mem.Free(s, c.I32)
+	mem.Free(s, c.I64)
+	mem.Free(s, c.F64)
+	mem.Free(s, c.Wide)
+	mem.Free(s, c.Codes)
+	mem.Free(s, c.Offsets)
+	mem.Free(s, c.Bytes)
 }
 
 func bitmapBytes(rows int) int { return (rows + 7) / 8 }

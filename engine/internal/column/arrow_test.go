@@ -13,7 +13,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/column/columntest"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -27,8 +27,8 @@ func fromJSON(t *testing.T, typ arrow.DataType, json string) arrow.Array {
 }
 
 // raw returns an array with no NULLs of n rows that are laid out as the given words.
-func raw[T kernel.Plain](typ arrow.DataType, n int, words ...T) arrow.Array {
-	return array.MakeFromData(array.NewData(typ, n, []*memory.Buffer{nil, memory.NewBufferBytes(kernel.View[byte](words))}, nil, 0, 0))
+func raw[T mem.Plain](typ arrow.DataType, n int, words ...T) arrow.Array {
+	return array.MakeFromData(array.NewData(typ, n, []*memory.Buffer{nil, memory.NewBufferBytes(mem.View[byte](words))}, nil, 0, 0))
 }
 
 func dictionary(indexes, entries arrow.Array) arrow.Array {
@@ -107,7 +107,7 @@ func TestEveryArrowLayout(t *testing.T) {
 func TestDictionaryChunksAndGather(t *testing.T) {
 	s, text := columntest.Scope(t, 1), arrow.BinaryTypes.String
 	// The index under the NULL is outside the dictionary.
-	buffers := []*memory.Buffer{memory.NewBufferBytes([]byte{0b101}), memory.NewBufferBytes(kernel.View[byte]([]int32{1, 99, 0}))}
+	buffers := []*memory.Buffer{memory.NewBufferBytes([]byte{0b101}), memory.NewBufferBytes(mem.View[byte]([]int32{1, 99, 0}))}
 	indexes := array.MakeFromData(array.NewData(arrow.PrimitiveTypes.Int32, 3, buffers, nil, 1, 0))
 	one, two := dictionary(indexes, fromJSON(t, text, `["a", "b"]`)), dictionary(indexes, fromJSON(t, text, `["c", "d"]`))
 	c := column.FromArrow(s, one.DataType(), []arrow.Array{one, one, two})
@@ -132,8 +132,8 @@ func TestSingleChunksAreUncopied(t *testing.T) {
 	for _, chunk := range chunks {
 		c := column.FromArrow(s, chunk.DataType(), []arrow.Array{chunk})
 		views := [][]byte{
-			kernel.View[byte](c.I32), kernel.View[byte](c.I64), kernel.View[byte](c.F64),
-			kernel.View[byte](c.Wide), kernel.View[byte](c.Codes), kernel.View[byte](c.Offsets),
+			mem.View[byte](c.I32), mem.View[byte](c.I64), mem.View[byte](c.F64),
+			mem.View[byte](c.Wide), mem.View[byte](c.Codes), mem.View[byte](c.Offsets),
 		}
 		if !slices.ContainsFunc(views, func(v []byte) bool { return v != nil && &v[0] == &chunk.Data().Buffers()[1].Bytes()[0] }) {
 			t.Errorf("%s was copied", chunk.DataType())

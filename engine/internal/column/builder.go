@@ -3,19 +3,19 @@ package column
 import (
 	"github.com/apache/arrow/go/v17/arrow/bitutil"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
 // Builder collects vectors into a Table, copying their strings. It is for one goroutine.
 type Builder struct {
-	scope   *kernel.Scope
+	scope   *mem.Scope
 	columns []Column
 	rows    int
 }
 
 // NewBuilder returns an empty builder of columns of the given types.
-func NewBuilder(s *kernel.Scope, ts []types.Type) *Builder {
+func NewBuilder(s *mem.Scope, ts []types.Type) *Builder {
 	b := &Builder{scope: s, columns: make([]Column, len(ts))}
 	for i, t := range ts {
 		b.columns[i] = *newColumn(t, 0)
@@ -50,27 +50,27 @@ func (b *Builder) Table() *Table {
 	return t
 }
 
-func extend[T kernel.Plain](s *kernel.Scope, values []T, n int) []T {
-	return kernel.Grow(s, values, n)[:len(values)+n]
+func extend[T mem.Plain](s *mem.Scope, values []T, n int) []T {
+	return mem.Grow(s, values, n)[:len(values)+n]
 }
 
-func (c *Column) appendValues(s *kernel.Scope, v *Vector, n int) {
+func (c *Column) appendValues(s *mem.Scope, v *Vector, n int) {
 	switch kind := c.Type.Kind(); {
 	case kind == types.KindString:
 		c.appendStrings(s, v, n)
 	case kind == types.KindWide:
-		c.Wide = append(kernel.Grow(s, c.Wide, n), v.Wides[:n]...)
+		c.Wide = append(mem.Grow(s, c.Wide, n), v.Wides[:n]...)
 	case kind == types.KindFloat:
-		c.F64 = append(kernel.Grow(s, c.F64, n), v.Floats[:n]...)
+		c.F64 = append(mem.Grow(s, c.F64, n), v.Floats[:n]...)
 	case c.Narrow:
 		c.I32 = extend(s, c.I32, n)
 		convert(c.I32[c.Len:], v.Ints[:n])
 	default:
-		c.I64 = append(kernel.Grow(s, c.I64, n), v.Ints[:n]...)
+		c.I64 = append(mem.Grow(s, c.I64, n), v.Ints[:n]...)
 	}
 }
 
-func (c *Column) appendStrings(s *kernel.Scope, v *Vector, n int) {
+func (c *Column) appendStrings(s *mem.Scope, v *Vector, n int) {
 	c.Offsets = extend(s, c.Offsets, n)
 	offsets := c.Offsets[c.Len:]
 	c.Bytes = extend(s, c.Bytes, v.stringBytes(n))
@@ -99,7 +99,7 @@ func packStrings[T int32 | int64](offsets []T, bytes []byte, v *Vector) {
 }
 
 // appendValid makes the bitmap at the first NULL.
-func (c *Column) appendValid(s *kernel.Scope, v *Vector, n int) {
+func (c *Column) appendValid(s *mem.Scope, v *Vector, n int) {
 	hasNull, from := v.HasNull(n), c.Len
 	if c.Valid == nil {
 		if !hasNull {
@@ -116,13 +116,13 @@ func (c *Column) appendValid(s *kernel.Scope, v *Vector, n int) {
 
 // clearBits clears bit at+i wherever nulls[i] is set.
 func clearBits(valid []byte, at int, nulls []bool) {
-	for i, null := range kernel.View[byte](nulls) {
+	for i, null := range mem.View[byte](nulls) {
 		valid[(at+i)>>3] &^= null << ((at + i) & 7)
 	}
 }
 
 // FromValues returns a column of constants.
-func FromValues(s *kernel.Scope, t types.Type, values []types.Value) *Column {
+func FromValues(s *mem.Scope, t types.Type, values []types.Value) *Column {
 	b, vectors := NewBuilder(s, []types.Type{t}), []*Vector{NewVector(t, true)}
 	for len(values) > 0 {
 		n := min(len(values), BatchRows)

@@ -6,7 +6,7 @@ package column
 import (
 	"math"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -48,7 +48,7 @@ func (c *Column) Int(row int) int64 {
 }
 
 // Entry returns an entry of a column of kind String, uncopied.
-func (c *Column) Entry(e int) string { return kernel.String(c.Bytes[c.Offsets[e]:c.Offsets[e+1]]) }
+func (c *Column) Entry(e int) string { return mem.String(c.Bytes[c.Offsets[e]:c.Offsets[e+1]]) }
 
 // String returns a row of kind String, uncopied.
 func (c *Column) String(row int) string {
@@ -83,18 +83,18 @@ type Vector struct {
 func NewVector(t types.Type, nullable bool) *Vector { return newVector(nil, t, nullable, BatchRows) }
 
 // BorrowVector returns a vector for some rows that is valid until a scope closes.
-func BorrowVector(s *kernel.Scope, t types.Type, nullable bool, rows int) *Vector {
+func BorrowVector(s *mem.Scope, t types.Type, nullable bool, rows int) *Vector {
 	return newVector(s, t, nullable, rows)
 }
 
-func zeros[T kernel.Plain](s *kernel.Scope, n int) []T {
+func zeros[T mem.Plain](s *mem.Scope, n int) []T {
 	if s == nil {
 		return make([]T, n)
 	}
-	return kernel.Alloc[T](s, n)
+	return mem.Alloc[T](s, n)
 }
 
-func newVector(s *kernel.Scope, t types.Type, nullable bool, rows int) *Vector {
+func newVector(s *mem.Scope, t types.Type, nullable bool, rows int) *Vector {
 	v := &Vector{Type: t}
 	if nullable {
 		v.Nulls = zeros[bool](s, rows)

@@ -8,7 +8,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/column/columntest"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -66,7 +66,7 @@ func TestTooManyRowsAreRefused(t *testing.T) {
 
 func wantFailure(t *testing.T, message string, f func()) {
 	t.Helper()
-	if err := kernel.Catch(f); err == nil || !strings.Contains(err.Error(), message) {
+	if err := fault.Catch(f); err == nil || !strings.Contains(err.Error(), message) {
 		t.Errorf("got %v, want an error with %q", err, message)
 	}
 }

@@ -5,13 +5,13 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow/bitutil"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
 // Concat returns the rows of each part in turn. The parts are of t's kind, Narrow or not, and their
 // values fit t. The result shares no memory with them.
-func Concat(s *kernel.Scope, t types.Type, parts []*Column) *Column {
+func Concat(s *mem.Scope, t types.Type, parts []*Column) *Column {
 	parts = slices.DeleteFunc(slices.Clone(parts), func(p *Column) bool { return p.Len == 0 })
 	starts := make([]int, len(parts)+1)
 	for i, part := range parts {
@@ -33,7 +33,7 @@ func Concat(s *kernel.Scope, t types.Type, parts []*Column) *Column {
 
 // overParts calls run, in parallel, on ranges that cover each part. Part i has starts[i+1]-starts[i]
 // items, and lo and hi count from its first.
-func overParts(s *kernel.Scope, starts []int, run func(part, lo, hi int)) {
+func overParts(s *mem.Scope, starts []int, run func(part, lo, hi int)) {
 	s.Ranges(starts[len(starts)-1], taskRows, func(_, lo, hi int) {
 		after, _ := slices.BinarySearch(starts, lo+1)
 		for part := after - 1; starts[part] < hi; part++ {
@@ -59,11 +59,11 @@ func (c *Column) copyRows(at int, from *Column, lo, hi int) {
 	}
 }
 
-func (c *Column) concatValid(s *kernel.Scope, parts []*Column, starts []int) {
+func (c *Column) concatValid(s *mem.Scope, parts []*Column, starts []int) {
 	if !slices.ContainsFunc(parts, func(p *Column) bool { return p.Valid != nil }) {
 		return
 	}
-	c.Valid = kernel.Alloc[byte](s, bitmapBytes(c.Len))
+	c.Valid = mem.Alloc[byte](s, bitmapBytes(c.Len))
 	for i, part := range parts {
 		if part.Valid == nil {
 			bitutil.SetBitsTo(c.Valid, int64(starts[i]), int64(part.Len), true)
@@ -81,7 +81,7 @@ func (c *Column) dropFullValid() {
 }
 
 // concatCodes makes c a dictionary column, in which a list of entries that parts share occurs once.
-func (c *Column) concatCodes(s *kernel.Scope, parts []*Column, starts []int) {
+func (c *Column) concatCodes(s *mem.Scope, parts []*Column, starts []int) {
 	type identity struct {
 		offsets *int64
 		entries int
@@ -103,7 +103,7 @@ func (c *Column) concatCodes(s *kernel.Scope, parts []*Column, starts []int) {
 		firsts[i] = int32(first)
 	}
 	c.concatEntries(s, distinct)
-	c.Codes = kernel.Scratch[int32](s, c.Len)
+	c.Codes = mem.Scratch[int32](s, c.Len)
 	overParts(s, starts, func(part, lo, hi int) {
 		to, from, first := c.Codes[starts[part]:], parts[part].Codes, firsts[part]
 		for row := lo; row < hi; row++ {
@@ -117,16 +117,16 @@ func (c *Column) concatCodes(s *kernel.Scope, parts []*Column, starts []int) {
 }
 
 // concatEntries gives c the entries of each part in turn. No part is without entries.
-func (c *Column) concatEntries(s *kernel.Scope, parts []*Column) {
+func (c *Column) concatEntries(s *mem.Scope, parts []*Column) {
 	starts, sizes := make([]int, len(parts)+1), make([]int64, len(parts)+1)
 	for i, part := range parts {
 		starts[i+1] = starts[i] + part.entries()
 		sizes[i+1] = sizes[i] + part.Offsets[part.entries()] - part.Offsets[0]
 	}
 	CheckRows(starts[len(parts)])
-	c.Offsets = kernel.Scratch[int64](s, starts[len(parts)]+1)
+	c.Offsets = mem.Scratch[int64](s, starts[len(parts)]+1)
 	c.Offsets[0] = 0
-	c.Bytes = kernel.Scratch[byte](s, int(sizes[len(parts)]))
+	c.Bytes = mem.Scratch[byte](s, int(sizes[len(parts)]))
 	overParts(s, starts, func(part, lo, hi int) {
 		from, to := parts[part], c.Offsets[starts[part]+lo+1:]
 		shift := sizes[part] - from.Offsets[0]

@@ -4,16 +4,17 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/bitutil"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
 // FromArrow returns the chunks, which are of type t, as one column. A single chunk is uncopied
 // where its layout is the column's, so the caller keeps the chunks alive. It fails on a value that
 // the SQL type cannot hold exactly.
-func FromArrow(s *kernel.Scope, t arrow.DataType, chunks []arrow.Array) *Column {
+func FromArrow(s *mem.Scope, t arrow.DataType, chunks []arrow.Array) *Column {
 	if TypeOf(t).ID == types.Unsupported {
-		kernel.Failf("the Arrow type %s is not supported", t)
+		fault.Failf("the Arrow type %s is not supported", t)
 	}
 	rows := 0
 	for _, chunk := range chunks {
@@ -37,7 +38,7 @@ func FromArrow(s *kernel.Scope, t arrow.DataType, chunks []arrow.Array) *Column 
 // importer converts the chunks of one column. It reads ArrayData, since the methods of arrays
 // cache what they compute without a lock.
 type importer struct {
-	scope *kernel.Scope
+	scope *mem.Scope
 
 	// The last dictionary and its conversion, as chunks often share one.
 	dictionary arrow.ArrayData
@@ -69,20 +70,20 @@ func (im *importer) column(t arrow.DataType, data arrow.ArrayData) *Column {
 	return k.Column
 }
 
-func allNull(s *kernel.Scope, t types.Type, n int) *Column {
-	return Gather(s, FromValues(s, t, []types.Value{{Null: true}}), kernel.Alloc[int32](s, n))
+func allNull(s *mem.Scope, t types.Type, n int) *Column {
+	return Gather(s, FromValues(s, t, []types.Value{{Null: true}}), mem.Alloc[int32](s, n))
 }
 
 // chunk is a column being filled from an Arrow array that has rows.
 type chunk struct {
 	*Column
-	scope *kernel.Scope
+	scope *mem.Scope
 	from  arrow.DataType
 	data  arrow.ArrayData
 }
 
 func (k chunk) failDamaged(what string) {
-	kernel.Failf("an Arrow array of type %s has %s", k.from, what)
+	fault.Failf("an Arrow array of type %s has %s", k.from, what)
 }
 
 func (k chunk) buffer(i int) []byte {
@@ -93,8 +94,8 @@ func (k chunk) buffer(i int) []byte {
 }
 
 // items returns the chunk's window of buffer 1, in which a row has width items and extra follow the last.
-func items[T kernel.Plain](k chunk, width, extra int) []T {
-	all := kernel.View[T](k.buffer(1))
+func items[T mem.Plain](k chunk, width, extra int) []T {
+	all := mem.View[T](k.buffer(1))
 	lo, hi := k.data.Offset()*width, (k.data.Offset()+k.Len)*width+extra
 	if hi > len(all) {
 		k.failDamaged("too short a buffer")
@@ -102,7 +103,7 @@ func items[T kernel.Plain](k chunk, width, extra int) []T {
 	return all[lo:hi:hi]
 }
 
-func values[T kernel.Plain](k chunk) []T { return items[T](k, 1, 0) }
+func values[T mem.Plain](k chunk) []T { return items[T](k, 1, 0) }
 
 // bits returns the chunk's window of a bitmap.
 func (k chunk) bits(buffer int) []byte {
@@ -113,7 +114,7 @@ func (k chunk) bits(buffer int) []byte {
 	if offset%8 == 0 {
 		return all[offset/8:][:bitmapBytes(k.Len)]
 	}
-	shifted := kernel.Alloc[byte](k.scope, bitmapBytes(k.Len))
+	shifted := mem.Alloc[byte](k.scope, bitmapBytes(k.Len))
 	bitutil.CopyBitmap(all, offset, k.Len, shifted, 0)
 	return shifted
 }
@@ -131,9 +132,9 @@ func (k chunk) ranges(run func(lo, hi int)) {
 
 func widen[To interface {
 	number
-	kernel.Plain
+	mem.Plain
 }, From number](k chunk, from []From) []To {
-	to := kernel.Scratch[To](k.scope, len(from))
+	to := mem.Scratch[To](k.scope, len(from))
 	k.scope.Ranges(len(from), taskRows, func(_, lo, hi int) { convert(to[lo:hi], from[lo:hi]) })
 	return to
 }
@@ -147,7 +148,7 @@ func (k chunk) readStrings() {
 		k.Offsets, k.Bytes = items[int64](k, 1, 1), k.buffer(2)
 		k.checkOffsets()
 	case *arrow.FixedSizeBinaryType:
-		k.Offsets, k.Bytes = kernel.Scratch[int64](k.scope, k.Len+1), items[byte](k, t.ByteWidth, 0)
+		k.Offsets, k.Bytes = mem.Scratch[int64](k.scope, k.Len+1), items[byte](k, t.ByteWidth, 0)
 		for i := range k.Offsets {
 			k.Offsets[i] = int64(i * t.ByteWidth)
 		}
@@ -185,6 +186,6 @@ func (k chunk) readViews() {
 		if start < 0 || view.Len() < 0 || start+view.Len() > len(bytes) {
 			k.failDamaged("a view outside its data")
 		}
-		return kernel.String(bytes[start : start+view.Len()])
+		return mem.String(bytes[start : start+view.Len()])
 	})
 }

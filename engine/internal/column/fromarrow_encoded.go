@@ -5,7 +5,8 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -70,7 +71,7 @@ func (k chunk) readCodes(index arrow.Type, entries int) []int32 {
 }
 
 func copyCodes[T int8 | uint8 | int16 | uint16 | int32 | int64](k chunk, from []T, entries int) []int32 {
-	codes := kernel.Alloc[int32](k.scope, k.Len)
+	codes := mem.Alloc[int32](k.scope, k.Len)
 	k.ranges(func(lo, hi int) {
 		for row := lo; row < hi; row++ {
 			if code := int64(from[row]); uint64(code) < uint64(entries) {
@@ -87,16 +88,16 @@ func copyCodes[T int8 | uint8 | int16 | uint16 | int32 | int64](k chunk, from []
 func (im *importer) runs(t *arrow.RunEndEncodedType, data arrow.ArrayData) *Column {
 	inner := importer{scope: im.scope}
 	ends, runs := inner.column(t.RunEnds(), data.Children()[0]), inner.column(t.Encoded(), data.Children()[1])
-	rows, run := kernel.Scratch[int32](im.scope, data.Len()), 0
+	rows, run := mem.Scratch[int32](im.scope, data.Len()), 0
 	for row := range rows {
 		for run < ends.Len && ends.Int(run) <= int64(data.Offset()+row) {
 			run++
 		}
 		if run >= min(ends.Len, runs.Len) {
-			kernel.Failf("an Arrow array of type %s has rows after its last run", t)
+			fault.Failf("an Arrow array of type %s has rows after its last run", t)
 		}
 		rows[row] = int32(run)
 	}
-	defer kernel.Free(im.scope, rows)
+	defer mem.Free(im.scope, rows)
 	return Gather(im.scope, runs, rows)
 }

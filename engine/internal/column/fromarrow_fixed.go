@@ -6,7 +6,8 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -58,8 +59,8 @@ func (k chunk) readFixed() {
 }
 
 // mapRows converts each value with f, which reports whether it could. A NULL need not convert.
-func mapRows[To, From kernel.Plain](k chunk, from []From, f func(From) (To, bool)) []To {
-	to := kernel.Scratch[To](k.scope, k.Len)
+func mapRows[To, From mem.Plain](k chunk, from []From, f func(From) (To, bool)) []To {
+	to := mem.Scratch[To](k.scope, k.Len)
 	k.ranges(func(lo, hi int) {
 		for row := lo; row < hi; row++ {
 			var held bool
@@ -74,7 +75,7 @@ func mapRows[To, From kernel.Plain](k chunk, from []From, f func(From) (To, bool
 // checkNull is called for a row whose value does not convert.
 func (k chunk) checkNull(row int) {
 	if !k.IsNull(row) {
-		kernel.Failf("a value of Arrow type %s cannot be held exactly as %s", k.from, k.Type)
+		fault.Failf("a value of Arrow type %s cannot be held exactly as %s", k.from, k.Type)
 	}
 }
 
@@ -109,7 +110,7 @@ func (k chunk) readDecimals() {
 	wides := values[types.Wide](k)
 	if k.from.ID() == arrow.DECIMAL256 {
 		halves := items[types.Wide](k, 2, 0)
-		wides = kernel.Scratch[types.Wide](k.scope, k.Len)
+		wides = mem.Scratch[types.Wide](k.scope, k.Len)
 		for row := range wides {
 			wides[row] = halves[2*row]
 			if sign := wides[row][1] >> 63; halves[2*row+1] != (types.Wide{sign, sign}) {
@@ -129,7 +130,7 @@ func (k chunk) readDecimals() {
 
 // shorten is mapRows for short decimals, which are too common for a call per row.
 func shorten[T int32 | int64](k chunk, wides []types.Wide) []T {
-	to := kernel.Scratch[T](k.scope, k.Len)
+	to := mem.Scratch[T](k.scope, k.Len)
 	least, most := k.Type.Bounds()
 	k.ranges(func(lo, hi int) {
 		for i, v := range wides[lo:hi] {

@@ -2,11 +2,12 @@ package column
 
 import (
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
 // Gather returns the given rows of c. The result shares no memory with c.
-func Gather(s *kernel.Scope, c *Column, rows []int32) *Column {
+func Gather(s *mem.Scope, c *Column, rows []int32) *Column {
 	out := newColumn(c.Type, len(rows))
 	out.Narrow = c.Narrow
 	out.allocate(s)
@@ -30,13 +31,13 @@ func Gather(s *kernel.Scope, c *Column, rows []int32) *Column {
 }
 
 // Reorder is Gather, but leaves strings where they are: the result shares c's entries, and may share rows.
-func Reorder(s *kernel.Scope, c *Column, rows []int32) *Column {
+func Reorder(s *mem.Scope, c *Column, rows []int32) *Column {
 	if c.Type.Kind() != types.KindString || len(rows) == 0 {
 		return Gather(s, c, rows)
 	}
 	out := &Column{Type: c.Type, Len: len(rows), Dictionary: c.Dictionary, Codes: rows, Offsets: c.Offsets, Bytes: c.Bytes}
 	if c.Codes != nil {
-		out.Codes = kernel.Scratch[int32](s, len(rows))
+		out.Codes = mem.Scratch[int32](s, len(rows))
 		gather(s, out.Codes, c.Codes, rows)
 	}
 	if c.Valid != nil {
@@ -45,12 +46,12 @@ func Reorder(s *kernel.Scope, c *Column, rows []int32) *Column {
 	return out
 }
 
-func gather[T kernel.Plain](s *kernel.Scope, to, from []T, rows []int32) {
+func gather[T mem.Plain](s *mem.Scope, to, from []T, rows []int32) {
 	s.Ranges(len(rows), taskRows, func(_, lo, hi int) { pick(to[lo:hi], from, rows[lo:hi]) })
 }
 
-func gatherBits(s *kernel.Scope, from []byte, rows []int32) []byte {
-	to := kernel.Alloc[byte](s, bitmapBytes(len(rows)))
+func gatherBits(s *mem.Scope, from []byte, rows []int32) []byte {
+	to := mem.Alloc[byte](s, bitmapBytes(len(rows)))
 	s.Ranges(len(rows), taskRows, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			to[i>>3] |= from[rows[i]>>3] >> (rows[i] & 7) & 1 << (i & 7)
@@ -60,9 +61,9 @@ func gatherBits(s *kernel.Scope, from []byte, rows []int32) []byte {
 }
 
 // gatherStrings keeps a dictionary that is smaller than the result, and otherwise spells the rows out.
-func (c *Column) gatherStrings(s *kernel.Scope, from *Column, rows []int32) {
+func (c *Column) gatherStrings(s *mem.Scope, from *Column, rows []int32) {
 	if from.Codes != nil && from.entries() < len(rows) {
-		c.Codes = kernel.Scratch[int32](s, len(rows))
+		c.Codes = mem.Scratch[int32](s, len(rows))
 		gather(s, c.Codes, from.Codes, rows)
 		c.concatEntries(s, []*Column{from})
 		return
@@ -71,8 +72,8 @@ func (c *Column) gatherStrings(s *kernel.Scope, from *Column, rows []int32) {
 }
 
 // spell gives c an entry for each row, a copy of what text returns for it.
-func (c *Column) spell(s *kernel.Scope, text func(row int) string) {
-	c.Offsets = kernel.Scratch[int64](s, c.Len+1)
+func (c *Column) spell(s *mem.Scope, text func(row int) string) {
+	c.Offsets = mem.Scratch[int64](s, c.Len+1)
 	c.Offsets[0] = 0
 	s.Ranges(c.Len, taskRows, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
@@ -82,7 +83,7 @@ func (c *Column) spell(s *kernel.Scope, text func(row int) string) {
 	for i := range c.Len {
 		c.Offsets[i+1] += c.Offsets[i]
 	}
-	c.Bytes = kernel.Scratch[byte](s, int(c.Offsets[c.Len]))
+	c.Bytes = mem.Scratch[byte](s, int(c.Offsets[c.Len]))
 	s.Ranges(c.Len, taskRows, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			copy(c.Bytes[c.Offsets[i]:], text(i))
@@ -92,21 +93,21 @@ func (c *Column) spell(s *kernel.Scope, text func(row int) string) {
 
 func (c *Column) entries() int { return max(len(c.Offsets)-1, 0) }
 
-// Touch brings at most BatchRows rows into the processor's cache.
-func (c *Column) Touch(rows []int32) {
+// Prefetch brings at most BatchRows rows into the processor's cache.
+func (c *Column) Prefetch(rows []int32) {
 	switch kind := c.Type.Kind(); {
 	case kind == types.KindString:
 		if c.Codes != nil {
 			var entries [BatchRows]int32
 			rows = kernel.Listed(rows).Gather(c.Codes, 0, len(rows), entries[:])
 		}
-		kernel.Touch(c.Offsets, rows)
-		kernel.Strings{Starts: c.Offsets, Text: kernel.String(c.Bytes)}.Touch(rows)
+		kernel.Prefetch(c.Offsets, rows)
+		kernel.Strings{Starts: c.Offsets, Text: mem.String(c.Bytes)}.Prefetch(rows)
 	case c.Narrow:
-		kernel.Touch(c.I32, rows)
+		kernel.Prefetch(c.I32, rows)
 	case kind == types.KindInt:
-		kernel.Touch(c.I64, rows)
+		kernel.Prefetch(c.I64, rows)
 	case kind == types.KindFloat:
-		kernel.Touch(kernel.View[int64](c.F64), rows)
+		kernel.Prefetch(mem.View[int64](c.F64), rows)
 	}
 }

@@ -9,13 +9,14 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/decimal128"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
 // Record copies the first n values of each vector into a record of a schema from [Schema]. It fails,
 // leaking nothing, on a value that the Arrow type cannot hold.
-func Record(mem memory.Allocator, schema *arrow.Schema, vectors []*Vector, n int) arrow.Record {
+func Record(allocator memory.Allocator, schema *arrow.Schema, vectors []*Vector, n int) arrow.Record {
 	arrays := make([]arrow.Array, 0, len(vectors))
 	defer func() {
 		for _, a := range arrays {
@@ -23,7 +24,7 @@ func Record(mem memory.Allocator, schema *arrow.Schema, vectors []*Vector, n int
 		}
 	}()
 	for i, v := range vectors {
-		e := exporter{mem: mem, field: schema.Field(i), vector: v, n: n}
+		e := exporter{allocator: allocator, field: schema.Field(i), vector: v, n: n}
 		arrays = append(arrays, e.array())
 	}
 	return array.NewRecord(schema, arrays, int64(n))
@@ -31,11 +32,11 @@ func Record(mem memory.Allocator, schema *arrow.Schema, vectors []*Vector, n int
 
 // exporter writes one vector as an Arrow array.
 type exporter struct {
-	mem     memory.Allocator
-	field   arrow.Field
-	vector  *Vector
-	n       int
-	buffers []*memory.Buffer
+	allocator memory.Allocator
+	field     arrow.Field
+	vector    *Vector
+	n         int
+	buffers   []*memory.Buffer
 }
 
 func (e *exporter) array() arrow.Array {
@@ -52,7 +53,7 @@ func (e *exporter) array() arrow.Array {
 
 // buffer adds a zeroed buffer to the array.
 func (e *exporter) buffer(size int) []byte {
-	b := memory.NewResizableBuffer(e.mem)
+	b := memory.NewResizableBuffer(e.allocator)
 	e.buffers = append(e.buffers, b)
 	b.Resize(size)
 	clear(b.Bytes())
@@ -103,8 +104,8 @@ func (e *exporter) writeValues() {
 	}
 }
 
-func slots[T kernel.Plain](e *exporter) []T {
-	return kernel.View[T](e.buffer(e.n * e.field.Type.(arrow.FixedWidthDataType).BitWidth() / 8))
+func slots[T mem.Plain](e *exporter) []T {
+	return mem.View[T](e.buffer(e.n * e.field.Type.(arrow.FixedWidthDataType).BitWidth() / 8))
 }
 
 // writeNumbers leaves zero under a NULL, so that equal results have equal bytes.
@@ -121,7 +122,7 @@ func writeNumbers[To uint8 | uint16 | uint32 | int64 | float32 | float64, From i
 }
 
 // writeEach converts each value that is not NULL with f, which reports whether it could.
-func writeEach[To, From kernel.Plain](e *exporter, from []From, f func(From) (To, bool)) {
+func writeEach[To, From mem.Plain](e *exporter, from []From, f func(From) (To, bool)) {
 	to := slots[To](e)
 	for i, value := range from[:e.n] {
 		if e.vector.IsNull(i) {
@@ -129,7 +130,7 @@ func writeEach[To, From kernel.Plain](e *exporter, from []From, f func(From) (To
 		}
 		var held bool
 		if to[i], held = f(value); !held {
-			kernel.Failf("a value of column %q is out of range for the result's type, %s", e.field.Name, e.field.Type)
+			fault.Failf("a value of column %q is out of range for the result's type, %s", e.field.Name, e.field.Type)
 		}
 	}
 }
@@ -150,8 +151,8 @@ func (e *exporter) writeDecimals() {
 func (e *exporter) writeStrings() {
 	size := e.vector.stringBytes(e.n)
 	if size > math.MaxInt32 {
-		kernel.Failf("column %q has more than 2 GiB in one batch of the result", e.field.Name)
+		fault.Failf("column %q has more than 2 GiB in one batch of the result", e.field.Name)
 	}
-	offsets := kernel.View[int32](e.buffer((e.n + 1) * arrow.Int32SizeBytes))
+	offsets := mem.View[int32](e.buffer((e.n + 1) * arrow.Int32SizeBytes))
 	packStrings(offsets, e.buffer(size), e.vector)
 }

@@ -3,7 +3,7 @@ package column
 import (
 	"bytes"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -38,7 +38,7 @@ func (v *Vector) IsNull(i int) bool { return v.Nulls != nil && v.Nulls[i] }
 
 // HasNull reports whether any of the first n values is NULL.
 func (v *Vector) HasNull(n int) bool {
-	return v.Nulls != nil && bytes.IndexByte(kernel.View[byte](v.Nulls[:n]), 1) >= 0
+	return v.Nulls != nil && bytes.IndexByte(mem.View[byte](v.Nulls[:n]), 1) >= 0
 }
 
 // Pick sets the values of v from position at onwards to the given rows of from. v must have Nulls if

@@ -6,7 +6,8 @@ import (
 
 	"github.com/trefoil-engine/trefoil/codegen"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/plan"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/trie"
@@ -46,7 +47,7 @@ func (x *execution) input(w *worker, in codegen.Input, out sink) any {
 	case codegen.Poll:
 		return func() { check(w.ctx) }
 	case codegen.Fail:
-		return func(reason int) { kernel.Fail(failures[reason]) }
+		return func(reason int) { fault.Fail(failures[reason]) }
 	case codegen.Flush:
 		return func(rows int) {
 			w.rows += int64(rows)
@@ -76,7 +77,7 @@ func (x *execution) input(w *worker, in codegen.Input, out sink) any {
 		return x.rows(in.Relation).N
 	case codegen.Intersect, codegen.Parents, codegen.Intersection, codegen.Overlap:
 		return x.intersectionInput(w, in)
-	case codegen.LevelTouch:
+	case codegen.LevelPrefetch:
 		return x.nodeToucher(w, in.Trie)
 	}
 	if in.Column != nil {
@@ -97,7 +98,7 @@ func (x *execution) columnInput(in codegen.Input) any {
 	case in.Role == codegen.Starts:
 		return c.Offsets
 	case in.Role == codegen.Text:
-		return kernel.String(c.Bytes)
+		return mem.String(c.Bytes)
 	case c.Narrow:
 		return c.I32
 	default:

@@ -39,7 +39,7 @@ type Settings struct {
 	MorselRows int // 0 adapts
 }
 
-// Run is one execution of a query. Its methods fail by kernel.Fail.
+// Run is one execution of a query. Its methods fail by fault.Fail.
 type Run struct {
 	*Query
 	Settings

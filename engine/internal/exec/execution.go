@@ -5,6 +5,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/reduce"
 	"github.com/trefoil-engine/trefoil/engine/internal/trie"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
@@ -50,7 +51,7 @@ var carriers = [...]types.Type{ir.Bool: types.Of(types.Bool), ir.Int: types.Of(t
 
 func (x *execution) last() int { return len(x.lowered.Pipelines) - 1 }
 
-func (x *execution) scope() *kernel.Scope { return x.run.Session.Scope }
+func (x *execution) scope() *mem.Scope { return x.run.Session.Scope }
 
 func (x *execution) rows(r *ir.Relation) kernel.Rows {
 	if result := x.results[r]; result != nil {

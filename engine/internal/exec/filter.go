@@ -6,9 +6,11 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/hypergraph"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/reduce"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -89,14 +91,14 @@ func (r *Run) evaluate(f *computedFilter, rows kernel.Rows, load func(column int
 		return nil
 	}
 	var places *column.Table
-	if err := kernel.Catch(func() { places = x.materialise(x.last(), typesOf(f.block.Columns), noLimit, false) }); err != nil {
-		if _, internal := errors.AsType[*kernel.InternalError](err); internal {
-			kernel.Fail(err)
+	if err := fault.Catch(func() { places = x.materialise(x.last(), typesOf(f.block.Columns), noLimit, false) }); err != nil {
+		if _, internal := errors.AsType[*fault.InternalError](err); internal {
+			fault.Fail(err)
 		}
 		scope.Check()
-		kernel.Fail(errFilterFailed)
+		fault.Fail(errFilterFailed)
 	}
-	defer kernel.Free(scope, places.Columns[0].I32)
+	defer mem.Free(scope, places.Columns[0].I32)
 	set, _ := kernel.KeysOf(work, places.Columns[0].I32, kernel.Rows{N: places.Rows}, rows.N) // workers gave them out of order
 	passed := kernel.SelectSet(scope, set, nil)
 	for lo, hi := range scope.Pieces(len(passed)) {

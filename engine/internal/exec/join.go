@@ -8,6 +8,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/hypergraph"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
@@ -31,11 +32,11 @@ func (r *Run) joinTables(b *logical.Block, tables []*catalog.Table, limit int64)
 	// Filters are computed ahead only for a join, and not if that may stop early.
 	planned := r.plannedFor(variant{b, len(b.Atoms) > 1 && (b.Grouped || limit == noLimit)})
 	var data *reduce.Join
-	if err := kernel.Catch(func() { data = r.reduce(planned, tables) }); errors.Is(err, errFilterFailed) {
+	if err := fault.Catch(func() { data = r.reduce(planned, tables) }); errors.Is(err, errFilterFailed) {
 		planned = r.plannedFor(variant{b, false})
 		data = r.reduce(planned, tables)
 	} else if err != nil {
-		kernel.Fail(err)
+		fault.Fail(err)
 	}
 	report := r.newReport(planned.graph, tables)
 	if report.noteRows(data); data.Empty {
@@ -170,5 +171,5 @@ func (r *Run) loadCode(unit jit.Unit) *jit.Code {
 	if progress := r.Session.Progress; progress != nil && r.Backend == jit.Plugin {
 		defer progress("building a plugin")()
 	}
-	return kernel.Must(r.Compiler.Load(r.Session.Scope.Context(), unit, r.Backend))
+	return fault.Must(r.Compiler.Load(r.Session.Scope.Context(), unit, r.Backend))
 }

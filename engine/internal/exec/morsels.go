@@ -9,7 +9,7 @@ import (
 	"github.com/trefoil-engine/trefoil/codegen"
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/trie"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/ir"
@@ -63,7 +63,7 @@ func (x *execution) runPipeline(index int, out sink) {
 	started := time.Now()
 	defer func() { x.report.notePipeline(report, workers, time.Since(started)) }()
 	scope.Parallel(len(workers), func(_, i int) {
-		if err := kernel.Catch(func() { x.work(workers[i], index, source) }); err != nil {
+		if err := fault.Catch(func() { x.work(workers[i], index, source) }); err != nil {
 			stop(err)
 		}
 	})
@@ -72,7 +72,7 @@ func (x *execution) runPipeline(index int, out sink) {
 
 func check(ctx context.Context) {
 	if ctx.Err() != nil {
-		kernel.Fail(context.Cause(ctx))
+		fault.Fail(context.Cause(ctx))
 	}
 }
 

@@ -5,9 +5,10 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/group"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/order"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/ir"
@@ -51,8 +52,8 @@ func keepsOrder(relation logical.Relation) bool {
 // untilEnough runs f, which ends early and well if it calls the function that it is given.
 func untilEnough(f func(enough func())) {
 	stopped := errors.New("enough rows")
-	if err := kernel.Catch(func() { f(func() { kernel.Fail(stopped) }) }); err != nil && !errors.Is(err, stopped) {
-		kernel.Fail(err)
+	if err := fault.Catch(func() { f(func() { fault.Fail(stopped) }) }); err != nil && !errors.Is(err, stopped) {
+		fault.Fail(err)
 	}
 }
 
@@ -78,7 +79,7 @@ func (x *execution) materialise(index int, ts []types.Type, limit int64, ordered
 	return concat(x.scope(), ts, parts)
 }
 
-func concat(s *kernel.Scope, ts []types.Type, parts []*column.Table) *column.Table {
+func concat(s *mem.Scope, ts []types.Type, parts []*column.Table) *column.Table {
 	if len(parts) == 0 {
 		return column.NewBuilder(s, ts).Table()
 	} else if len(parts) == 1 {
@@ -165,9 +166,8 @@ func groupsOf(b *logical.Block, x *execution) group.Spec {
 		}
 		spec.Keys = append(spec.Keys, key)
 	}
-	ops := [...]group.Op{logical.Count: group.Count, logical.Sum: group.Sum, logical.Min: group.Min, logical.Max: group.Max}
 	for i, aggregate := range b.Aggregates {
-		spec.Measures = append(spec.Measures, group.Measure{Op: ops[aggregate.Op], Result: b.Columns[len(b.Select)+i].Type})
+		spec.Measures = append(spec.Measures, group.Measure{Op: aggregate.Op, Result: b.Columns[len(b.Select)+i].Type})
 	}
 	return spec
 }
@@ -178,9 +178,8 @@ func (x *execution) partialSums(p *ir.Pipeline, ts []types.Type) group.Spec {
 	for i := range p.Fields {
 		spec.Keys = append(spec.Keys, x.keyOver(ts[i], p.Result.Columns[i].ID))
 	}
-	ops := [...]group.Op{ir.Tally: group.Count, ir.Sum: group.Sum, ir.Min: group.Min, ir.Max: group.Max}
 	for i, m := range p.Measures {
-		spec.Measures = append(spec.Measures, group.Measure{Op: ops[m.Op], Result: ts[len(p.Fields)+i]})
+		spec.Measures = append(spec.Measures, group.Measure{Op: m.Op, Result: ts[len(p.Fields)+i]})
 	}
 	return spec
 }

@@ -53,7 +53,7 @@ func (x *execution) toucher(index int) func(lo, hi int) {
 	}
 	return func(lo, hi int) {
 		for _, c := range columns {
-			c.Touch(rows.List[lo:hi])
+			c.Prefetch(rows.List[lo:hi])
 		}
 	}
 }
@@ -67,10 +67,10 @@ func (x *execution) nodeToucher(w *worker, t *ir.Trie) func(keys []int32) {
 			overlap := x.intersection(w, in.Step)
 			return func(keys []int32) {
 				if !overlap.Tallying() {
-					built.Touch(keys)
+					built.Prefetch(keys)
 				}
 			}
 		}
 	}
-	return built.Touch
+	return built.Prefetch
 }

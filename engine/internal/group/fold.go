@@ -4,8 +4,10 @@ import (
 	"math/bits"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/ir"
 )
 
 // fold adds a batch to measure m. NULLs are dealt with here, so that the loops below see none.
@@ -15,25 +17,25 @@ func (t *Table) fold(m int, v *column.Vector, n int) {
 		v, groups = t.withoutNulls(m, v, n)
 	}
 	if state.Nulls != nil {
-		state.revive(v, groups, op >= Min)
+		state.revive(v, groups, op >= ir.Min)
 	}
 	switch kind := v.Type.Kind(); {
-	case op == Count:
+	case op == ir.Counting:
 		addCounts(state.Ints, groups, v.Ints)
-	case op == Sum && kind == types.KindFloat:
+	case op == ir.Sum && kind == types.KindFloat:
 		addFloats(state.Floats, groups, v.Floats)
-	case op == Sum && kind == types.KindWide:
+	case op == ir.Sum && kind == types.KindWide:
 		addWides(state.Wides, groups, v.Wides)
-	case op == Sum:
+	case op == ir.Sum:
 		addInts(state.Wides, groups, v.Ints)
 	case kind == types.KindFloat:
-		keepFloats(state.Floats, groups, v.Floats, op == Min)
+		keepFloats(state.Floats, groups, v.Floats, op == ir.Min)
 	case kind == types.KindWide:
-		keepWides(state.Wides, groups, v.Wides, op == Min)
+		keepWides(state.Wides, groups, v.Wides, op == ir.Min)
 	case kind == types.KindString:
-		keepOrdered(state.Strings, groups, v.Strings, op == Min)
+		keepOrdered(state.Strings, groups, v.Strings, op == ir.Min)
 	default:
-		keepOrdered(state.Ints, groups, v.Ints, op == Min)
+		keepOrdered(state.Ints, groups, v.Ints, op == ir.Min)
 	}
 }
 
@@ -41,7 +43,7 @@ func (t *Table) fold(m int, v *column.Vector, n int) {
 func (t *Table) withoutNulls(m int, v *column.Vector, n int) (*column.Vector, []int32) {
 	t.rows, t.picked = sized(t.rows, n), sized(t.picked, n)
 	kept := 0
-	for row, null := range kernel.View[byte](v.Nulls[:n]) {
+	for row, null := range mem.View[byte](v.Nulls[:n]) {
 		t.rows[kept], t.picked[kept] = int32(row), t.numbers[row]
 		kept += int(1 - null)
 	}
@@ -75,7 +77,7 @@ func addCounts(counts []int64, groups []int32, values []int64) {
 		overflow |= (old ^ sum) & (v ^ sum)
 	}
 	if overflow < 0 {
-		kernel.Failf("overflow: a count is out of range for BIGINT")
+		fault.Failf("overflow: a count is out of range for BIGINT")
 	}
 }
 
@@ -101,7 +103,7 @@ func addWides(sums []types.Wide, groups []int32, values []types.Wide) {
 		sum[0], sum[1] = int64(lo), int64(hi)
 	}
 	if overflow < 0 {
-		kernel.Failf("overflow: a sum is out of range for 128 bits")
+		fault.Failf("overflow: a sum is out of range for 128 bits")
 	}
 }
 

@@ -11,22 +11,9 @@ package group
 
 import (
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
-)
-
-// Op is how a measure is folded. All but Count skip NULLs, and give NULL if there is nothing else.
-type Op uint8
-
-const (
-	// Count adds Ints that are never NULL, and fails on overflow.
-	Count Op = iota
-	// Sum adds kinds Int and Wide into a Wide, failing on overflow, and Floats into a Float.
-	Sum
-	// Min keeps the least value.
-	Min
-	// Max keeps the greatest value, which among floats is NaN.
-	Max
+	"github.com/trefoil-engine/trefoil/ir"
 )
 
 // Spec describes the vectors that a Table is given: its keys, then its measures.
@@ -44,13 +31,15 @@ type Key struct {
 
 // Measure is a column to fold.
 type Measure struct {
-	Op     Op
+	// Op is not Any. Counting adds Ints that are never NULL, and Sum adds kinds Int and Wide into a Wide;
+	// both fail on overflow. Among floats, NaN is the greatest.
+	Op     ir.MeasureOp
 	Result types.Type
 }
 
 // Table is the groups that one goroutine has seen. It keeps strings uncopied.
 type Table struct {
-	scope   *kernel.Scope
+	scope   *mem.Scope
 	spec    Spec
 	index   index
 	groups  int
@@ -62,7 +51,7 @@ type Table struct {
 }
 
 // New returns a table with no groups.
-func New(s *kernel.Scope, spec Spec) *Table {
+func New(s *mem.Scope, spec Spec) *Table {
 	t := &Table{scope: s, spec: spec, index: newIndex(s, spec.Keys), dense: make([]*column.Vector, len(spec.Measures))}
 	t.columns = make([]store, 0, len(spec.Keys)+len(spec.Measures))
 	for _, key := range spec.Keys {
@@ -93,7 +82,7 @@ func (t *Table) Add(vectors []*column.Vector, n int) {
 func (t *Table) open(vectors []*column.Vector, groups int) {
 	t.fresh = rowsOfNew(t.fresh, t.numbers, t.groups, groups)
 	for i := range t.columns {
-		if m := i - len(t.spec.Keys); m >= 0 && t.spec.Measures[m].Op <= Sum {
+		if m := i - len(t.spec.Keys); m >= 0 && t.spec.Measures[m].Op <= ir.Sum {
 			t.columns[i].appendZeros(vectors[i], t.fresh)
 		} else {
 			t.columns[i].appendRows(vectors[i], t.fresh)

@@ -10,9 +10,10 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/column/columntest"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/group"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/ir"
 )
 
 var (
@@ -56,22 +57,22 @@ func (in *input) addKey(r *rand.Rand, pool int) {
 }
 
 func (in *input) addMeasure(r *rand.Rand) {
-	m := group.Measure{Op: group.Op(r.IntN(4)), Result: columntest.Types[r.IntN(len(columntest.Types))]}
+	m := group.Measure{Op: ir.MeasureOp(r.IntN(4)), Result: columntest.Types[r.IntN(len(columntest.Types))]}
 	typ := m.Result
 	switch m.Op {
-	case group.Count:
+	case ir.Counting:
 		typ, m.Result = types.Of(types.Int32), bigint
-	case group.Sum:
+	case ir.Sum:
 		if typ, m.Result = []types.Type{bigint, hugeint, double}[r.IntN(3)], hugeint; typ == double {
 			m.Result = double
 		}
 	}
 	in.spec.Measures, in.types = append(in.spec.Measures, m), append(in.types, typ)
-	in.columns = append(in.columns, columntest.Values(r, typ, in.n, 50, m.Op != group.Count && r.IntN(2) == 0))
+	in.columns = append(in.columns, columntest.Values(r, typ, in.n, 50, m.Op != ir.Counting && r.IntN(2) == 0))
 }
 
 func fold(m group.Measure, from types.Type, total, v types.Value) types.Value {
-	if m.Op == group.Sum && from == bigint && !v.Null {
+	if m.Op == ir.Sum && from == bigint && !v.Null {
 		v = types.Value{Wide: types.Wide{v.Int, v.Int >> 63}}
 	}
 	switch {
@@ -79,10 +80,10 @@ func fold(m group.Measure, from types.Type, total, v types.Value) types.Value {
 		return total
 	case total.Null:
 		return v
-	case m.Op <= group.Sum:
+	case m.Op <= ir.Sum:
 		lo, carry := bits.Add64(uint64(total.Wide[0]), uint64(v.Wide[0]), 0)
 		return types.Value{Int: total.Int + v.Int, Float: total.Float + v.Float, Wide: types.Wide{int64(lo), total.Wide[1] + v.Wide[1] + int64(carry)}}
-	case (columntest.Compare(v, total) < 0) == (m.Op == group.Min):
+	case (columntest.Compare(v, total) < 0) == (m.Op == ir.Min):
 		return v
 	}
 	return total
@@ -95,7 +96,7 @@ func (in *input) naive() map[keys][]types.Value {
 	open := func(k keys) {
 		groups[k] = []types.Value{}
 		for _, m := range in.spec.Measures {
-			groups[k] = append(groups[k], types.Value{Null: m.Op != group.Count})
+			groups[k] = append(groups[k], types.Value{Null: m.Op != ir.Counting})
 		}
 	}
 	if len(in.spec.Keys) == 0 {
@@ -176,8 +177,8 @@ func TestManyGroupsOnManyThreads(t *testing.T) {
 
 func TestOverflowIsAnError(t *testing.T) {
 	for m, value := range map[group.Measure]types.Value{
-		{Op: group.Count, Result: bigint}: {Int: math.MaxInt64/2 + 1},
-		{Op: group.Sum, Result: hugeint}:  {Wide: types.Wide{0, math.MinInt64/2 - 1}},
+		{Op: ir.Counting, Result: bigint}: {Int: math.MaxInt64/2 + 1},
+		{Op: ir.Sum, Result: hugeint}:     {Wide: types.Wide{0, math.MinInt64/2 - 1}},
 	} {
 		s, v := columntest.Scope(t, 1), column.NewVector(m.Result, false)
 		v.Set(0, value)
@@ -186,7 +187,7 @@ func TestOverflowIsAnError(t *testing.T) {
 		for _, table := range tables {
 			table.Add([]*column.Vector{v}, 1)
 		}
-		if err := kernel.Catch(func() { group.Merge(s, tables) }); err == nil || !strings.Contains(err.Error(), "overflow") {
+		if err := fault.Catch(func() { group.Merge(s, tables) }); err == nil || !strings.Contains(err.Error(), "overflow") {
 			t.Errorf("%+v: got %v", m, err)
 		}
 	}
@@ -217,7 +218,7 @@ func BenchmarkGroup(b *testing.B) {
 	} {
 		b.Run(name, func(b *testing.B) {
 			s := columntest.Scope(b, 2)
-			spec := group.Spec{Keys: c.keys, Measures: []group.Measure{{Op: group.Sum, Result: hugeint}}}
+			spec := group.Spec{Keys: c.keys, Measures: []group.Measure{{Op: ir.Sum, Result: hugeint}}}
 			all := append(c.vectors, column.Vector{Type: bigint, Ints: few})
 			batch := make([]*column.Vector, len(all))
 			for b.Loop() {

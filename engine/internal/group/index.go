@@ -3,7 +3,7 @@ package group
 import (
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/intern"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -15,7 +15,7 @@ type index struct {
 	splits []*split
 }
 
-func newIndex(s *kernel.Scope, keys []Key) index {
+func newIndex(s *mem.Scope, keys []Key) index {
 	var x index
 	var rest []int
 	for i, key := range keys {

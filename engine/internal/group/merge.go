@@ -8,8 +8,9 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/intern"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/ir"
 )
 
 // parallelGroups is the number of groups from which work on them is shared among threads.
@@ -17,7 +18,7 @@ const parallelGroups = 1 << 15
 
 // Merge returns the groups of one or more tables of one Spec, in no order: the keys, then the
 // measures. With no keys there is exactly one row. It uses the tables up.
-func Merge(s *kernel.Scope, tables []*Table) *column.Table {
+func Merge(s *mem.Scope, tables []*Table) *column.Table {
 	largest := slices.MaxFunc(tables, func(a, b *Table) int { return cmp.Compare(a.groups, b.groups) })
 	total := 0
 	for _, t := range tables {
@@ -40,15 +41,15 @@ func Merge(s *kernel.Scope, tables []*Table) *column.Table {
 	return largest.result(s)
 }
 
-func emptyTotals(s *kernel.Scope, measures []Measure) *column.Table {
+func emptyTotals(s *mem.Scope, measures []Measure) *column.Table {
 	out := &column.Table{Rows: 1}
 	for _, m := range measures {
-		out.Columns = append(out.Columns, column.FromValues(s, m.Result, []types.Value{{Null: m.Op != Count}}))
+		out.Columns = append(out.Columns, column.FromValues(s, m.Result, []types.Value{{Null: m.Op != ir.Counting}}))
 	}
 	return out
 }
 
-func (t *Table) absorb(s *kernel.Scope, other *Table) {
+func (t *Table) absorb(s *mem.Scope, other *Table) {
 	batch, vectors := make([]column.Vector, len(t.columns)), make([]*column.Vector, len(t.columns))
 	for lo := 0; lo < other.groups; lo += column.BatchRows {
 		s.Check()
@@ -60,7 +61,7 @@ func (t *Table) absorb(s *kernel.Scope, other *Table) {
 	}
 }
 
-func (t *Table) result(s *kernel.Scope) *column.Table {
+func (t *Table) result(s *mem.Scope) *column.Table {
 	t.index.free()
 	out := &column.Table{Rows: t.groups, Columns: make([]*column.Column, len(t.columns))}
 	columnsPerTask := 1
@@ -88,7 +89,7 @@ func dropSignOfZero(keys []float64) {
 }
 
 // mergePartitioned cuts the groups into partitions by a hash of their keys, and merges each alone.
-func mergePartitioned(s *kernel.Scope, tables []*Table) *column.Table {
+func mergePartitioned(s *mem.Scope, tables []*Table) *column.Table {
 	work := s.Child()
 	defer work.Close()
 	spec, partitions := tables[0].spec, 2*s.Threads()
@@ -121,9 +122,9 @@ func mergePartitioned(s *kernel.Scope, tables []*Table) *column.Table {
 }
 
 // partition returns the groups in each of n partitions.
-func (t *Table) partition(s *kernel.Scope, n int) [][]int32 {
-	hashes := kernel.Alloc[uint64](s, t.groups)
-	defer kernel.Free(s, hashes)
+func (t *Table) partition(s *mem.Scope, n int) [][]int32 {
+	hashes := mem.Alloc[uint64](s, t.groups)
+	defer mem.Free(s, hashes)
 	for i := range t.spec.Keys {
 		s.Check()
 		t.columns[i].mixInto(hashes)
@@ -131,7 +132,7 @@ func (t *Table) partition(s *kernel.Scope, n int) [][]int32 {
 	members := make([][]int32, n)
 	for group, h := range hashes {
 		p := (h >> 32) * uint64(n) >> 32
-		members[p] = append(kernel.Grow(s, members[p], 1), int32(group))
+		members[p] = append(mem.Grow(s, members[p], 1), int32(group))
 	}
 	return members
 }

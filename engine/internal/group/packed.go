@@ -6,7 +6,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/intern"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -22,7 +22,7 @@ const (
 
 // packed numbers the rows of bounded keys by reading each row as the digits of one word.
 type packed struct {
-	scope  *kernel.Scope
+	scope  *mem.Scope
 	digits []digit
 	span   int64 // every word is below it
 	groups int32
@@ -105,7 +105,7 @@ func (p *packed) hash(numbers []int32) {
 }
 
 func (p *packed) moveToArray() {
-	array := kernel.Alloc[int32](p.scope, int(p.span))
+	array := mem.Alloc[int32](p.scope, int(p.span))
 	for group, word := range p.seen {
 		array[word] = int32(group) + 1
 	}
@@ -117,7 +117,7 @@ func (p *packed) free() {
 	if p.hashed != nil {
 		p.hashed.Free()
 	}
-	kernel.Free(p.scope, p.seen)
-	kernel.Free(p.scope, p.array)
+	mem.Free(p.scope, p.seen)
+	mem.Free(p.scope, p.array)
 	p.hashed, p.seen, p.array = nil, nil, nil
 }

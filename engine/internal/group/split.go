@@ -3,7 +3,7 @@ package group
 import (
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/intern"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -18,7 +18,7 @@ const gridSide = 32
 // key. Earlier keys often determine the later ones, as an id does a name, so each parent remembers
 // one usual value, and only the rows that differ from it are hashed.
 type split struct {
-	scope  *kernel.Scope
+	scope  *mem.Scope
 	key    int
 	groups int32
 
@@ -35,7 +35,7 @@ type split struct {
 	unusual     *column.Vector
 }
 
-func newSplit(s *kernel.Scope, key int, t types.Type) *split {
+func newSplit(s *mem.Scope, key int, t types.Type) *split {
 	return &split{
 		scope: s, key: key, usual: newStore(s, t),
 		values: intern.New(s, t.Kind(), 0), pairs: intern.New(s, types.KindInt, 0),
@@ -143,7 +143,7 @@ func (s *split) hash(v *column.Vector, numbers []int32) {
 		s.words[i] = int64(parent)<<32 | int64(s.codes[i])
 	}
 	s.pairs.Add(&column.Vector{Ints: s.words}, n, s.codes)
-	s.pairGroups = kernel.Grow(s.scope, s.pairGroups, s.pairs.Len()-len(s.pairGroups))
+	s.pairGroups = mem.Grow(s.scope, s.pairGroups, s.pairs.Len()-len(s.pairGroups))
 	for len(s.pairGroups) < s.pairs.Len() {
 		s.pairGroups = append(s.pairGroups, s.groups)
 		s.groups++
@@ -175,6 +175,6 @@ func (s *split) free() {
 	s.usual.free()
 	s.values.Free()
 	s.pairs.Free()
-	kernel.Free(s.scope, s.usualGroups)
-	kernel.Free(s.scope, s.pairGroups)
+	mem.Free(s.scope, s.usualGroups)
+	mem.Free(s.scope, s.pairGroups)
 }

@@ -2,25 +2,25 @@ package group
 
 import (
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
 // store is a vector that grows. It has no Nulls until it is given a NULL.
 type store struct {
 	column.Vector
-	scope *kernel.Scope
+	scope *mem.Scope
 	count int
 }
 
 const stringHeaderBytes = 16
 
-func newStore(s *kernel.Scope, t types.Type) store {
+func newStore(s *mem.Scope, t types.Type) store {
 	return store{Vector: column.Vector{Type: t}, scope: s}
 }
 
-func extend[T kernel.Plain](s *kernel.Scope, values []T, n int) []T {
-	return kernel.Grow(s, values, n)[:len(values)+n]
+func extend[T mem.Plain](s *mem.Scope, values []T, n int) []T {
+	return mem.Grow(s, values, n)[:len(values)+n]
 }
 
 // extend adds a slot of arbitrary contents for each of the given rows of from.
@@ -37,8 +37,8 @@ func (s *store) extend(from *column.Vector, rows []int32) {
 		if room := cap(s.Strings); s.count+n > room {
 			size := max(s.count+n, 2*room)
 			s.scope.Charge(int64(size-room) * stringHeaderBytes)
-			larger := kernel.Make[string](s.scope, size)
-			kernel.Copy(s.scope, larger, s.Strings)
+			larger := mem.Make[string](s.scope, size)
+			mem.Copy(s.scope, larger, s.Strings)
 			s.Strings = larger
 		}
 		s.Strings = s.Strings[:s.count+n]
@@ -49,7 +49,7 @@ func (s *store) extend(from *column.Vector, rows []int32) {
 	} else if from.Nulls != nil {
 		for _, row := range rows {
 			if from.Nulls[row] {
-				s.Nulls = kernel.Alloc[bool](s.scope, s.count)
+				s.Nulls = mem.Alloc[bool](s.scope, s.count)
 				break
 			}
 		}
@@ -76,7 +76,7 @@ func (s *store) appendZeros(from *column.Vector, rows []int32) {
 }
 
 // column returns the values in memory of out, using up the store.
-func (s *store) column(out *kernel.Scope) *column.Column {
+func (s *store) column(out *mem.Scope) *column.Column {
 	if out == s.scope && !s.HasNull(s.count) && s.Type.Kind() != types.KindString && !column.IsNarrow(s.Type) {
 		return &column.Column{Type: s.Type, Len: s.count, I64: s.Ints, F64: s.Floats, Wide: s.Wides}
 	}
@@ -87,10 +87,10 @@ func (s *store) column(out *kernel.Scope) *column.Column {
 }
 
 func (s *store) free() {
-	kernel.Free(s.scope, s.Nulls)
-	kernel.Free(s.scope, s.Ints)
-	kernel.Free(s.scope, s.Wides)
-	kernel.Free(s.scope, s.Floats)
+	mem.Free(s.scope, s.Nulls)
+	mem.Free(s.scope, s.Ints)
+	mem.Free(s.scope, s.Wides)
+	mem.Free(s.scope, s.Floats)
 	s.scope.Charge(-int64(cap(s.Strings)) * stringHeaderBytes)
 	*s = newStore(s.scope, s.Type)
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/ir"
 )
 
 // Graph is the structure of a block. It does not depend on the data.
@@ -81,7 +82,7 @@ func New(block *logical.Block, isFilter func(*logical.Expr) bool) *Graph {
 // Insensitive reports whether the result stays the same if a row of the join is repeated.
 func (g *Graph) Insensitive() bool {
 	return g.Block.Grouped && !slices.ContainsFunc(g.Block.Aggregates, func(a logical.Aggregate) bool {
-		return a.Op == logical.Count || a.Op == logical.Sum
+		return a.Op == ir.Counting || a.Op == ir.Sum
 	})
 }
 

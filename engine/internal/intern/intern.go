@@ -11,7 +11,7 @@ import (
 	"math"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -33,7 +33,7 @@ type Table struct {
 }
 
 // New returns an empty table with room for about sizeHint values.
-func New(s *kernel.Scope, kind types.Kind, sizeHint int) *Table {
+func New(s *mem.Scope, kind types.Kind, sizeHint int) *Table {
 	t := &Table{kind: kind, null: Absent}
 	t.words.scope = s
 	t.strings = hashMap[string]{scope: s, hint: sizeHint}

@@ -8,8 +8,9 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/column/columntest"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/intern"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -51,7 +52,7 @@ func add(t *testing.T, r *rand.Rand, table *intern.Table, typ types.Type, values
 	})
 }
 
-func find(t *testing.T, r *rand.Rand, s *kernel.Scope, table *intern.Table, typ types.Type, values []types.Value, want map[types.Value]int32) {
+func find(t *testing.T, r *rand.Rand, s *mem.Scope, table *intern.Table, typ types.Type, values []types.Value, want map[types.Value]int32) {
 	codes := make([]int32, len(values))
 	var finds []func()
 	columntest.Batches(r, []types.Type{typ}, [][]types.Value{values}, len(values), func(v []*column.Vector, lo, hi int) {
@@ -70,15 +71,15 @@ func find(t *testing.T, r *rand.Rand, s *kernel.Scope, table *intern.Table, typ 
 }
 
 func TestLongStringsCountAgainstTheLimit(t *testing.T) {
-	s := kernel.NewBudget(1<<20, nil).NewScope(t.Context(), 1)
+	s := mem.NewBudget(1<<20, nil).NewScope(t.Context(), 1)
 	defer s.Close()
 	table := intern.New(s, types.KindString, 0)
-	err := kernel.Catch(func() {
+	err := fault.Catch(func() {
 		for i := range 1 << 17 {
 			table.Add(&column.Vector{Strings: []string{"a long key " + strconv.Itoa(i)}}, 1, make([]int32, 1))
 		}
 	})
-	if !errors.Is(err, kernel.ErrMemoryLimit) {
+	if !errors.Is(err, mem.ErrMemoryLimit) {
 		t.Errorf("got %v", err)
 	}
 }

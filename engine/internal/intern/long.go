@@ -6,13 +6,13 @@ import (
 	"github.com/dolthub/swiss"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
 // hashMap holds the keys that do not fit a word. It takes no memory until it has one.
 type hashMap[K string | types.Wide] struct {
-	scope   *kernel.Scope
+	scope   *mem.Scope
 	codes   *swiss.Map[K, int32]
 	hint    int
 	room    int // keys that fit before the map must grow

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
 
 const (
@@ -18,7 +18,7 @@ const (
 // wordMap is open addressing with linear probing, at most five eighths full. A key's home is the
 // top bits of its hash, so growing reads and writes both arrays in order.
 type wordMap struct {
-	scope *kernel.Scope
+	scope *mem.Scope
 	slots [][2]int64 // a key and its code plus one, or zeros
 	shift uint8
 	used  int
@@ -50,7 +50,7 @@ func (m *wordMap) reserve(extra int) {
 		return
 	}
 	old, width := m.slots, bits.Len(uint(needed-1))
-	m.slots, m.shift = kernel.Alloc[[2]int64](m.scope, 1<<width), uint8(64-width)
+	m.slots, m.shift = mem.Alloc[[2]int64](m.scope, 1<<width), uint8(64-width)
 	for piece := range slices.Chunk(old, checkSlots) {
 		if len(old) > checkSlots {
 			m.scope.Check()
@@ -59,7 +59,7 @@ func (m *wordMap) reserve(extra int) {
 			*m.slot(slot[0]) = slot
 		}
 	}
-	kernel.Free(m.scope, old)
+	mem.Free(m.scope, old)
 }
 
 // compact moves the slots in use to the front, without a branch, and returns them.
@@ -117,7 +117,7 @@ func (m *wordMap) findAll(words []int64, codes []int32, f *filter) *filter {
 
 func (m *wordMap) free() {
 	m.dropFilter()
-	kernel.Free(m.scope, m.slots)
+	mem.Free(m.scope, m.slots)
 	m.slots = nil
 }
 
@@ -147,7 +147,7 @@ func (m *wordMap) filterFor(n int) *filter {
 	if probes := m.probes.Add(int64(n)); probes < worth || probes-int64(n) >= worth {
 		return nil
 	}
-	f := &filter{kernel.Alloc[uint64](m.scope, len(m.slots)/8), m.shift + 3}
+	f := &filter{mem.Alloc[uint64](m.scope, len(m.slots)/8), m.shift + 3}
 	for _, slot := range m.slots {
 		if slot[1] != 0 {
 			h := hash(slot[0])
@@ -164,6 +164,6 @@ func (m *wordMap) dropFilter() {
 	}
 	m.probes.Store(0)
 	if f := m.filter.Swap(nil); f != nil {
-		kernel.Free(m.scope, f.words)
+		mem.Free(m.scope, f.words)
 	}
 }

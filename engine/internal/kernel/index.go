@@ -1,5 +1,7 @@
 package kernel
 
+import "github.com/trefoil-engine/trefoil/engine/internal/mem"
+
 // Index lists the rows that have each key: Rows[Offsets[key]:Offsets[key+1]]. If Rows is nil the
 // table is sorted by key, and the offsets are rows themselves.
 type Index struct {
@@ -35,9 +37,9 @@ func (x Index) Reach(set *KeySet) int {
 
 // Select returns the rows that have a key of the set and pass all the filters, in order of key.
 // It touches no other row.
-func (x Index) Select(s *Scope, set *KeySet, filters []Filter) []int32 {
+func (x Index) Select(s *mem.Scope, set *KeySet, filters []Filter) []int32 {
 	if set.list == nil {
-		tasks := min((x.Reach(set)+spanRows*set.Count)/indexTaskRows+1, 64*s.threads, len(set.Words))
+		tasks := min((x.Reach(set)+spanRows*set.Count)/indexTaskRows+1, 64*s.Threads(), len(set.Words))
 		return sift(s, tasks, filters, func(task int, v *sieve) {
 			set.batches(task*len(set.Words)/tasks, (task+1)*len(set.Words)/tasks, func(keys []int32) {
 				var spans [keyBatch]Span
@@ -58,23 +60,23 @@ func (x Index) Select(s *Scope, set *KeySet, filters []Filter) []int32 {
 }
 
 // SelectSet is Select for the rows that are themselves in a set.
-func SelectSet(s *Scope, set *KeySet, filters []Filter) []int32 {
+func SelectSet(s *mem.Scope, set *KeySet, filters []Filter) []int32 {
 	if set.list != nil {
 		return Select(s, Listed(set.list), filters)
 	}
-	tasks := min(set.Count/listTaskRows+1, 64*s.threads, len(set.Words))
+	tasks := min(set.Count/listTaskRows+1, 64*s.Threads(), len(set.Words))
 	return sift(s, tasks, filters, func(task int, v *sieve) {
 		set.batches(task*len(set.Words)/tasks, (task+1)*len(set.Words)/tasks, v.addList)
 	})
 }
 
 // SelectSpans is Select for some ranges of rows.
-func SelectSpans(s *Scope, spans []Span, filters []Filter) []int32 {
+func SelectSpans(s *mem.Scope, spans []Span, filters []Filter) []int32 {
 	return Index{}.selectSpans(s, spans, filters)
 }
 
 // selectSpans divides rows among its tasks, and not spans, since one may have most of them.
-func (x Index) selectSpans(s *Scope, spans []Span, filters []Filter) []int32 {
+func (x Index) selectSpans(s *mem.Scope, spans []Span, filters []Filter) []int32 {
 	pieces, starts, size := make([]Span, 0, len(spans)), []int{0}, int32(0)
 	for _, rest := range spans {
 		for rest.Lo < rest.Hi {

@@ -3,6 +3,8 @@ package kernel
 import (
 	"math"
 	"math/bits"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
 
 // MaxKey is the greatest integer that can be its own key.
@@ -29,8 +31,8 @@ func Bounds[T int32 | int64](values []T, valid []byte, rows Rows, lo, hi int) [2
 }
 
 // AsKeys returns, by row, the values of some rows as keys: -1 for a NULL or one that is out of range.
-func AsKeys[T int32 | int64](s *Scope, values []T, valid []byte, rows Rows) []int32 {
-	keys := Scratch[int32](s, len(values))
+func AsKeys[T int32 | int64](s *mem.Scope, values []T, valid []byte, rows Rows) []int32 {
+	keys := mem.Scratch[int32](s, len(values))
 	s.Ranges(rows.N, 4*taskRows, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			row := rows.At(i)
@@ -43,7 +45,7 @@ func AsKeys[T int32 | int64](s *Scope, values []T, valid []byte, rows Rows) []in
 }
 
 // FillNulls writes a value under each NULL.
-func FillNulls(s *Scope, values []int32, valid []byte, with int32) {
+func FillNulls(s *mem.Scope, values []int32, valid []byte, with int32) {
 	s.Ranges((len(values)+7)/8, taskRows, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			for nulls := ^valid[i]; nulls != 0; nulls &= nulls - 1 {

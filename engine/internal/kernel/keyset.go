@@ -4,6 +4,8 @@ import (
 	"math/bits"
 	"slices"
 	"sync/atomic"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
 
 // KeySet is a set of keys as a bitmap. It is not changed once made.
@@ -106,7 +108,7 @@ func newListedSet(words []uint64, list []int32) *KeySet {
 }
 
 // Intersect returns the keys that are in both sets, which is a or b itself if that has no others.
-func Intersect(s *Scope, a, b *KeySet) *KeySet {
+func Intersect(s *mem.Scope, a, b *KeySet) *KeySet {
 	if b.Count < a.Count {
 		a, b = b, a
 	}
@@ -116,13 +118,13 @@ func Intersect(s *Scope, a, b *KeySet) *KeySet {
 		if len(list) == a.Count {
 			return a
 		}
-		words := Alloc[uint64](s, n)
+		words := mem.Alloc[uint64](s, n)
 		for _, key := range list {
 			words[key>>6] |= 1 << (key & 63)
 		}
 		return newListedSet(words, list)
 	}
-	words := Scratch[uint64](s, n)
+	words := mem.Scratch[uint64](s, n)
 	for i := range words {
 		words[i] = a.Words[i] & b.Words[i]
 	}
@@ -131,15 +133,15 @@ func Intersect(s *Scope, a, b *KeySet) *KeySet {
 
 // KeysOf returns the set of the keys of some rows that lie in the domain, and how many rows
 // have such a key. It costs a read and a write for each row.
-func KeysOf(s *Scope, keys []int32, rows Rows, domain int) (set *KeySet, inside int) {
+func KeysOf(s *mem.Scope, keys []int32, rows Rows, domain int) (set *KeySet, inside int) {
 	size := domain/64 + 1
 	if rows.N <= listedKeys {
-		return fewKeysOf(Alloc[uint64](s, size), keys, rows, domain)
+		return fewKeysOf(mem.Alloc[uint64](s, size), keys, rows, domain)
 	}
-	words, outside := make([][]uint64, s.threads), atomic.Int64{}
+	words, outside := make([][]uint64, s.Threads()), atomic.Int64{}
 	s.Ranges(rows.N, max(rows.taskSize(), size/4), func(worker, lo, hi int) {
 		if words[worker] == nil {
-			words[worker] = Alloc[uint64](s, size)
+			words[worker] = mem.Alloc[uint64](s, size)
 		}
 		var buffer [batchRows]int32
 		for ; lo < hi; lo += batchRows {
@@ -153,7 +155,7 @@ func KeysOf(s *Scope, keys []int32, rows Rows, domain int) (set *KeySet, inside 
 		for i, word := range other {
 			words[0][i] |= word
 		}
-		Free(s, other)
+		mem.Free(s, other)
 	}
 	return NewKeySet(words[0]), rows.N - int(outside.Load())
 }

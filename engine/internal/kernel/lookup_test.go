@@ -40,7 +40,7 @@ func TestSignaturesLoseNoEntry(t *testing.T) {
 	piece := func() string { return string(draw(2+r.IntN(5), func() byte { return "abc"[r.IntN(3)] })) }
 	for _, n := range []int{0, 1, 63, 64, 65, 5000} {
 		list, texts := randomStrings(r, n)
-		signatures, dropped := Sign(s, list), 0
+		signatures, dropped := NewBigrams(s, list), 0
 		for range 50 {
 			test := StringTest{Needles: draw(1+r.IntN(2), piece), Prefixes: draw(r.IntN(3), func() string { return piece()[1:] })}
 			candidates := NewKeySet(signatures.Candidates(s, test))

@@ -1,6 +1,10 @@
 package kernel
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
+)
 
 // Marks holds one list of ascending keys at a time, and finds a key's place in it in constant time.
 // It takes a bit and a half for each key of the domain, so it tends to stay in the nearest cache.
@@ -11,8 +15,8 @@ type Marks struct {
 }
 
 // NewMarks returns marks for keys below domain.
-func NewMarks(s *Scope, domain int) *Marks {
-	return &Marks{words: Alloc[uint64](s, domain/64+1), firsts: Scratch[int32](s, domain/64+1)}
+func NewMarks(s *mem.Scope, domain int) *Marks {
+	return &Marks{words: mem.Alloc[uint64](s, domain/64+1), firsts: mem.Scratch[int32](s, domain/64+1)}
 }
 
 // Set replaces the list by keys, whose places start at first. It costs a write for each key of both.

@@ -1,6 +1,10 @@
 package kernel
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
+)
 
 // Rows is some rows of a table: those in List or, if that is nil, the first N.
 type Rows struct {
@@ -57,7 +61,7 @@ type Filter struct {
 }
 
 // Select returns the rows that pass all the filters, in order.
-func Select(s *Scope, rows Rows, filters []Filter) []int32 {
+func Select(s *mem.Scope, rows Rows, filters []Filter) []int32 {
 	size := rows.taskSize()
 	return sift(s, (rows.N+size-1)/size, filters, func(task int, v *sieve) {
 		lo, hi := task*size, min(rows.N, (task+1)*size)
@@ -70,9 +74,9 @@ func Select(s *Scope, rows Rows, filters []Filter) []int32 {
 }
 
 // sift runs tasks that feed rows to a sieve, and returns those that pass, in order of task.
-func sift(s *Scope, tasks int, filters []Filter, feed func(task int, v *sieve)) []int32 {
+func sift(s *mem.Scope, tasks int, filters []Filter, feed func(task int, v *sieve)) []int32 {
 	type piece struct{ worker, lo, hi int }
-	sieves, pieces := make([]*sieve, s.threads), make([]piece, tasks)
+	sieves, pieces := make([]*sieve, s.Threads()), make([]piece, tasks)
 	s.Parallel(tasks, func(worker, task int) {
 		if sieves[worker] == nil {
 			sieves[worker] = &sieve{scope: s, filters: filters}
@@ -92,7 +96,7 @@ func sift(s *Scope, tasks int, filters []Filter, feed func(task int, v *sieve)) 
 			return v.passed
 		}
 	}
-	all := Scratch[int32](s, starts[tasks])
+	all := mem.Scratch[int32](s, starts[tasks])
 	s.Ranges(tasks, 1+8*taskRows*tasks/(len(all)+1), func(_, lo, hi int) {
 		for i, p := range pieces[lo:hi] {
 			copy(all[starts[lo+i]:], sieves[p.worker].passed[p.lo:p.hi])
@@ -100,7 +104,7 @@ func sift(s *Scope, tasks int, filters []Filter, feed func(task int, v *sieve)) 
 	})
 	for _, v := range sieves {
 		if v != nil {
-			Free(s, v.passed)
+			mem.Free(s, v.passed)
 		}
 	}
 	return all
@@ -109,7 +113,7 @@ func sift(s *Scope, tasks int, filters []Filter, feed func(task int, v *sieve)) 
 // sieve is one worker's filtering. Candidates gather just past the rows that have passed, and are
 // filtered in place a batch at a time.
 type sieve struct {
-	scope   *Scope
+	scope   *mem.Scope
 	filters []Filter
 	passed  []int32
 	waiting int
@@ -118,7 +122,7 @@ type sieve struct {
 
 func (v *sieve) batch() []int32 {
 	if v.waiting == 0 {
-		v.passed = Grow(v.scope, v.passed, batchRows)
+		v.passed = mem.Grow(v.scope, v.passed, batchRows)
 	}
 	return v.passed[len(v.passed) : len(v.passed)+batchRows]
 }

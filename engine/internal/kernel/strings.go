@@ -1,6 +1,10 @@
 package kernel
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
+)
 
 // Strings is a list of entries: entry e is Text[Starts[e]:Starts[e+1]].
 type Strings struct {
@@ -74,7 +78,7 @@ func (list Strings) withOutline(o outline, entries []int32) int {
 	}
 	entries = entries[:verdicts.keep(entries)]
 	if o.firsts == nil {
-		list.Touch(entries)
+		list.Prefetch(entries)
 		return len(entries)
 	}
 	for i, e := range entries {
@@ -83,10 +87,10 @@ func (list Strings) withOutline(o outline, entries []int32) int {
 	return verdicts.keep(entries)
 }
 
-// Touch reads the first byte of some entries, many at once, so that later reads find it in the cache.
+// Prefetch reads the first byte of some entries, many at once, so that later reads find it in the cache.
 //
 //go:noinline
-func (list Strings) Touch(entries []int32) (sum byte) {
+func (list Strings) Prefetch(entries []int32) (sum byte) {
 	for _, e := range entries {
 		if at := uint64(list.Starts[e]); at < uint64(len(list.Text)) {
 			sum += list.Text[at]
@@ -95,10 +99,10 @@ func (list Strings) Touch(entries []int32) (sum byte) {
 	return sum
 }
 
-// Touch is Strings.Touch for plain values.
+// Prefetch is Strings.Prefetch for plain values.
 //
 //go:noinline
-func Touch[T int32 | int64](values []T, rows []int32) (sum T) {
+func Prefetch[T int32 | int64](values []T, rows []int32) (sum T) {
 	for _, row := range rows {
 		sum += values[row]
 	}
@@ -108,8 +112,8 @@ func Touch[T int32 | int64](values []T, rows []int32) (sum T) {
 // Sweep reads each cache line of values in order, unless they are more than mostBytes.
 //
 //go:noinline
-func Sweep[T Plain](values []T, mostBytes int) (sum byte) {
-	if bytes := View[byte](values); len(bytes) <= mostBytes {
+func Sweep[T mem.Plain](values []T, mostBytes int) (sum byte) {
+	if bytes := mem.View[byte](values); len(bytes) <= mostBytes {
 		for i := 0; i < len(bytes); i += 64 {
 			sum += bytes[i]
 		}

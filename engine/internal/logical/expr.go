@@ -50,7 +50,7 @@ type Func struct {
 	Name string
 	// Impl is a plain func value that is safe for concurrent use. Its parameters and result are
 	// bool, int64, types.Wide, float64 or string, by the kinds of the call. It reports bad input
-	// with kernel.Fail. It crosses the plugin boundary, hence the type.
+	// with fault.Fail. It crosses the plugin boundary, hence the type.
 	Impl any
 	// Partial says that Impl has a second result, which is false for NULL.
 	Partial bool

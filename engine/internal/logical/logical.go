@@ -7,7 +7,10 @@
 // A query is a graph without cycles. A relation that two atoms share is computed once.
 package logical
 
-import "github.com/trefoil-engine/trefoil/engine/internal/types"
+import (
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/ir"
+)
 
 // Relation is a bag of rows: a *Scan, *Values, *Block, *Union or *Sort.
 type Relation interface {
@@ -94,25 +97,15 @@ type Tree struct {
 	Left, Right *Tree
 }
 
-// Aggregate folds the values of Arg that are not NULL.
+// Aggregate folds the values of Arg that are not NULL, by a semiring's addition. AVG, DISTINCT and
+// FILTER are rewritten to these.
+//
+// Counting gives an Int64, and Min and Max give Arg's type. Sum gives kind Wide, at Arg's scale, for
+// kinds Int and Wide, and Float64 for kind Float.
 type Aggregate struct {
-	Op  AggregateOp
+	Op  ir.MeasureOp
 	Arg *Expr // nil for COUNT(*)
 }
-
-// AggregateOp is a semiring's addition. AVG, DISTINCT and FILTER are rewritten to these.
-type AggregateOp uint8
-
-const (
-	// Count gives an Int64.
-	Count AggregateOp = iota
-	// Sum gives kind Wide, at Arg's scale, for kinds Int and Wide, and Float64 for kind Float.
-	Sum
-	// Min gives Arg's type.
-	Min
-	// Max gives Arg's type.
-	Max
-)
 
 // Fields returns the table's columns.
 func (s *Scan) Fields() []types.Field { return s.Columns }

@@ -105,17 +105,17 @@ func membership(kind types.Kind, set []types.Value) any {
 }
 
 func (n *nest) measure(a logical.Aggregate) ir.Measure {
-	if a.Op != logical.Count {
-		return ir.Measure{Op: [...]ir.MeasureOp{logical.Sum: ir.Sum, logical.Min: ir.Min, logical.Max: ir.Max}[a.Op], Arg: n.expr(a.Arg)}
+	if a.Op != ir.Counting {
+		return ir.Measure{Op: a.Op, Arg: n.expr(a.Arg)}
 	}
 	one := ir.Unit()
 	if a.Arg == nil {
-		return ir.Measure{Op: ir.Tally, Arg: one}
+		return ir.Measure{Op: ir.Counting, Arg: one}
 	}
 	arg := n.expr(a.Arg)
 	if !arg.Type.Nullable && a.Arg.Op == logical.OpColumn {
-		return ir.Measure{Op: ir.Tally, Arg: one}
+		return ir.Measure{Op: ir.Counting, Arg: one}
 	}
 	isNull := &ir.Expr{Op: ir.IsNull, Type: boolean, Args: []*ir.Expr{arg}}
-	return ir.Measure{Op: ir.Tally, Arg: &ir.Expr{Op: ir.Case, Type: one.Type, Args: []*ir.Expr{isNull, {Op: ir.Zero, Type: one.Type}, one}}}
+	return ir.Measure{Op: ir.Counting, Arg: &ir.Expr{Op: ir.Case, Type: one.Type, Args: []*ir.Expr{isNull, {Op: ir.Zero, Type: one.Type}, one}}}
 }

@@ -13,8 +13,8 @@ import (
 	"math/bits"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
 
 const (
@@ -28,7 +28,7 @@ const (
 
 // Rows returns the first limit rows of t in order, or all for logical.NoLimit. Rows that tie keep
 // their order in t.
-func Rows(s *kernel.Scope, t *column.Table, keys []logical.SortKey, limit int64) []int32 {
+func Rows(s *mem.Scope, t *column.Table, keys []logical.SortKey, limit int64) []int32 {
 	n := t.Rows
 	if limit < 0 || limit > int64(n) {
 		limit = int64(n)
@@ -36,7 +36,7 @@ func Rows(s *kernel.Scope, t *column.Table, keys []logical.SortKey, limit int64)
 	if len(keys) == 0 || limit == 0 {
 		n = int(limit)
 	}
-	rows := kernel.Scratch[int32](s, n)
+	rows := mem.Scratch[int32](s, n)
 	for lo, hi := range s.Pieces(n) {
 		for i := lo; i < hi; i++ {
 			rows[i] = int32(i)
@@ -49,8 +49,8 @@ func Rows(s *kernel.Scope, t *column.Table, keys []logical.SortKey, limit int64)
 	defer work.Close()
 	st := sorter{
 		scope: s, table: t, keys: keys, limit: int(limit),
-		rows: rows, spareRows: kernel.Scratch[int32](work, n),
-		words: kernel.Scratch[uint64](work, n), spareWords: kernel.Scratch[uint64](work, n),
+		rows: rows, spareRows: mem.Scratch[int32](work, n),
+		words: mem.Scratch[uint64](work, n), spareWords: mem.Scratch[uint64](work, n),
 	}
 	st.sortFrom(span{lo: 0, hi: n, alone: true}, position{})
 	return rows[:limit]
@@ -58,7 +58,7 @@ func Rows(s *kernel.Scope, t *column.Table, keys []logical.SortKey, limit int64)
 
 // sorter sorts rows, and words along with them. Spans that do not overlap can be sorted at once.
 type sorter struct {
-	scope             *kernel.Scope
+	scope             *mem.Scope
 	table             *column.Table
 	keys              []logical.SortKey
 	limit             int
@@ -172,8 +172,8 @@ func (st *sorter) radixSort(s span, at position, least, most uint64) {
 			*end++
 		}
 	}
-	kernel.Copy(st.scope, words, spareWords)
-	kernel.Copy(st.scope, rows, spareRows)
+	mem.Copy(st.scope, words, spareWords)
+	mem.Copy(st.scope, rows, spareRows)
 
 	if s.alone && s.size() > taskRows {
 		st.sortBucketsInParallel(s, at, ends)

@@ -10,8 +10,9 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/column/columntest"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/order"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -81,7 +82,7 @@ func TestAgainstComparisons(t *testing.T) {
 	}
 }
 
-func randomTable(s *kernel.Scope, typ types.Type, n int) *column.Table {
+func randomTable(s *mem.Scope, typ types.Type, n int) *column.Table {
 	values := columntest.Values(rand.New(rand.NewPCG(1, 1)), typ, n, n, false)
 	return &column.Table{Rows: n, Columns: []*column.Column{column.FromValues(s, typ, values)}}
 }
@@ -90,9 +91,9 @@ func TestCancellation(t *testing.T) {
 	table := randomTable(columntest.Scope(t, 1), types.Of(types.Int64), 10_000)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	s := kernel.NewBudget(1<<30, nil).NewScope(ctx, 1)
+	s := mem.NewBudget(1<<30, nil).NewScope(ctx, 1)
 	defer s.Close()
-	if err := kernel.Catch(func() { order.Rows(s, table, []logical.SortKey{{}}, logical.NoLimit) }); !errors.Is(err, context.Canceled) {
+	if err := fault.Catch(func() { order.Rows(s, table, []logical.SortKey{{}}, logical.NoLimit) }); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -112,14 +113,14 @@ func BenchmarkRows(b *testing.B) {
 	} {
 		b.Run(name+"/radix", func(b *testing.B) {
 			for b.Loop() {
-				kernel.Free(s, order.Rows(s, c.table, []logical.SortKey{{}}, logical.NoLimit))
+				mem.Free(s, order.Rows(s, c.table, []logical.SortKey{{}}, logical.NoLimit))
 			}
 		})
 		b.Run(name+"/comparisons", func(b *testing.B) {
 			for b.Loop() {
 				rows := order.Rows(s, c.table, nil, logical.NoLimit)
 				slices.SortFunc(rows, c.compare)
-				kernel.Free(s, rows)
+				mem.Free(s, rows)
 			}
 		})
 	}

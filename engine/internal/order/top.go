@@ -4,8 +4,8 @@ import (
 	"strings"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -13,7 +13,7 @@ import (
 // to limit. Whenever it has about twice that many it cuts them back, and from then on it turns away
 // any row that does not come before the last one kept.
 type Top struct {
-	scope *kernel.Scope
+	scope *mem.Scope
 	types []types.Type
 	keys  []logical.SortKey
 	limit int
@@ -26,7 +26,7 @@ type Top struct {
 }
 
 // NewTop returns an empty Top for rows of the given types.
-func NewTop(s *kernel.Scope, ts []types.Type, keys []logical.SortKey, limit int) *Top {
+func NewTop(s *mem.Scope, ts []types.Type, keys []logical.SortKey, limit int) *Top {
 	if limit < 0 || limit > column.MaxRows {
 		limit = column.MaxRows
 	}

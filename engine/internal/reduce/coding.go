@@ -6,6 +6,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -40,7 +41,7 @@ func (j *Join) code(m *member) {
 	if v.anchor = j.anchorFor(v); v.anchor != nil {
 		v.domain = j.session.Domain(v.anchor)
 	} else {
-		m.keys = kernel.Scratch[int32](j.session.Scope, m.atom.table.Rows)
+		m.keys = mem.Scratch[int32](j.session.Scope, m.atom.table.Rows)
 		v.domain = catalog.NewDomain(j.session.Scope, j.load(m.atom, m.Column).Column, m.atom.rows, v.NullJoins, m.keys)
 	}
 	v.size = v.domain.Size
@@ -131,10 +132,10 @@ func (j *Join) keysOf(m *member) []int32 {
 	case domain == nil:
 		m.keys = catalog.OwnKeys(scope, m.column(), j.load(a, m.Column).Column, a.rows)
 	case m.variable.anchor != nil:
-		m.keys = kernel.Scratch[int32](scope, a.table.Rows)
+		m.keys = mem.Scratch[int32](scope, a.table.Rows)
 		j.session.Encode(m.variable.anchor, j.load(a, m.Column).Column, a.rows, m.keys)
 	default:
-		m.keys = kernel.Scratch[int32](scope, a.table.Rows)
+		m.keys = mem.Scratch[int32](scope, a.table.Rows)
 		domain.Encode(scope, j.load(a, m.Column).Column, a.rows, m.keys)
 	}
 	return m.keys

@@ -5,6 +5,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -85,7 +86,7 @@ func (j *Join) lookUpStrings(a *atom, p *predicate) step {
 }
 
 // search looks a filter up in signatures. A dictionary's candidates are tested at once.
-func (j *Join) search(p *predicate, data *column.Column, signatures kernel.Signatures) {
+func (j *Join) search(p *predicate, data *column.Column, signatures kernel.Bigrams) {
 	scope := j.session.Scope
 	words := j.candidates(signatures, p.Expr, true)
 	if data.Dictionary {
@@ -109,7 +110,7 @@ func signed(e *logical.Expr, want bool) bool {
 	case e.Op == logical.OpNot:
 		return signed(e.Args[0], !want)
 	case !isConnective(e):
-		return want && stringTest(e).Signed()
+		return want && stringTest(e).HasBigrams()
 	case (e.Op == logical.OpOr) == want:
 		return all(e.Args, func(arg *logical.Expr) bool { return signed(arg, want) })
 	}
@@ -117,7 +118,7 @@ func signed(e *logical.Expr, want bool) bool {
 }
 
 // candidates returns a bitmap with every entry for which a signed expression is as wanted.
-func (j *Join) candidates(signatures kernel.Signatures, e *logical.Expr, want bool) (words []uint64) {
+func (j *Join) candidates(signatures kernel.Bigrams, e *logical.Expr, want bool) (words []uint64) {
 	if !isConnective(e) {
 		return signatures.Candidates(j.session.Scope, stringTest(e))
 	}
@@ -134,7 +135,7 @@ func (j *Join) candidates(signatures kernel.Signatures, e *logical.Expr, want bo
 				own[i] &= word
 			}
 		}
-		kernel.Free(j.session.Scope, words)
+		mem.Free(j.session.Scope, words)
 		words = own
 	}
 	return words

@@ -101,7 +101,9 @@ func Run(session *catalog.Session, graph *hypergraph.Graph, tables []*catalog.Ta
 	for _, t := range tables {
 		largest = max(largest, t.Rows)
 	}
-	session.Scope.Expect(largest)
+	if largest > 32<<10 {
+		session.Scope.WakeWorker()
+	}
 	j := newJoin(session, graph, tables)
 	j.evaluate, j.semiJoins, j.thorough = evaluate, semiJoins, semiJoins && needsNoJoin(graph)
 	for !j.isEmpty() {

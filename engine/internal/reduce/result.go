@@ -8,6 +8,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/hypergraph"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -90,6 +91,6 @@ func (j *Join) DomainValues(variable int) *column.Column { return j.variables[va
 // Discard gives back the lists of rows of a result that will not be used.
 func (j *Join) Discard() {
 	for _, a := range j.atoms {
-		kernel.Free(j.session.Scope, a.rows.List)
+		mem.Free(j.session.Scope, a.rows.List)
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -241,7 +242,7 @@ func (j *Join) shrink(a *atom, rows kernel.Rows) {
 	if rows.N == a.rows.N {
 		return
 	}
-	kernel.Free(j.session.Scope, a.rows.List)
+	mem.Free(j.session.Scope, a.rows.List)
 	a.rows = rows
 	for _, m := range a.members {
 		m.published = false
@@ -257,7 +258,7 @@ func (j *Join) applied(a *atom, tests []test, rows []int32) {
 	if len(rows) == a.rows.N && a.rows.List == nil && a.sorted {
 		a.rows.List = rows
 	} else if len(rows) == a.rows.N {
-		kernel.Free(j.session.Scope, rows)
+		mem.Free(j.session.Scope, rows)
 	}
 	j.shrink(a, kernel.Listed(rows))
 	if alone != nil { // it lost whole keys, so it has just those of the set

@@ -9,6 +9,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -46,7 +47,7 @@ func (c compiler) strings(data *column.Column, e *logical.Expr, want bool) kerne
 
 // entryFilter returns the filter of a column's entries for which e is as wanted.
 func entryFilter(data *column.Column, e *logical.Expr, want bool) kernel.Filter {
-	list := kernel.Strings{Starts: data.Offsets, Text: kernel.String(data.Bytes)}
+	list := kernel.Strings{Starts: data.Offsets, Text: mem.String(data.Bytes)}
 	return logic(e, want, func(e *logical.Expr, want bool) kernel.Filter {
 		if want {
 			return list.Matching(stringTest(e))

@@ -5,6 +5,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
+	"github.com/trefoil-engine/trefoil/ir"
 )
 
 // leftToAnti makes an anti join of a Left atom whose matches Where discards, by asking for NULL in a
@@ -49,7 +50,7 @@ func (w *rewriter) neverNull(r logical.Relation, column int) bool {
 		return false
 	}
 	if column >= len(b.Select) {
-		return b.Aggregates[column-len(b.Select)].Op == logical.Count
+		return b.Aggregates[column-len(b.Select)].Op == ir.Counting
 	}
 	e := b.Select[column]
 	return e.Op == logical.OpConst && !e.Value.Null || e.Op == logical.OpColumn && w.rejects(b.Where, e.Atom, e.Column)

@@ -8,6 +8,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/ir"
 )
 
 // The evaluator knows integers and booleans. It fails wherever a back end might: it evaluates every
@@ -181,7 +182,7 @@ func (v *evaluator) output(b *logical.Block, bindings []binding) (rows []row) {
 		if groups[fmt.Sprint(keys)] == nil {
 			r := append(row{}, keys...)
 			for _, a := range b.Aggregates {
-				r = append(r, types.Value{Null: a.Op != logical.Count})
+				r = append(r, types.Value{Null: a.Op != ir.Counting})
 			}
 			groups[fmt.Sprint(keys)], rows = r, append(rows, r)
 		}
@@ -204,9 +205,9 @@ func (v *evaluator) output(b *logical.Block, bindings []binding) (rows []row) {
 			}
 			switch {
 			case x.Null:
-			case a.Op == logical.Count:
+			case a.Op == ir.Counting:
 				totals[i].Int++
-			case totals[i].Null || (x.Int < totals[i].Int) == (a.Op == logical.Min):
+			case totals[i].Null || (x.Int < totals[i].Int) == (a.Op == ir.Min):
 				totals[i] = x
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/ir"
 )
 
 var (
@@ -155,7 +156,7 @@ func (g *generator) block(depth, width int) *logical.Block {
 	}
 	for i := range width {
 		if b.Grouped && (len(b.Aggregates) > 0 || g.IntN(width) <= i && g.IntN(3) > 0) {
-			b.Aggregates = append(b.Aggregates, oneOf(g, logical.Aggregate{}, logical.Aggregate{Op: oneOf(g, logical.Count, logical.Min, logical.Max), Arg: g.number(all, 1)}))
+			b.Aggregates = append(b.Aggregates, oneOf(g, logical.Aggregate{}, logical.Aggregate{Op: oneOf(g, ir.Counting, ir.Min, ir.Max), Arg: g.number(all, 1)}))
 		} else {
 			b.Select = append(b.Select, g.number(all, 2))
 		}

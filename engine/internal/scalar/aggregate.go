@@ -6,9 +6,10 @@ import (
 	"math"
 	"strings"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/ir"
 )
 
 // A finisher computes an aggregate's value from the results of its parts.
@@ -23,19 +24,19 @@ type aggregate struct {
 
 var aggregates = []aggregate{
 	{"count", "`(*)` or `(x)`: the rows, or those where x is not NULL, as a BIGINT.",
-		func(x *logical.Expr) ([]logical.Aggregate, finisher) { return single(logical.Count, x) }},
+		func(x *logical.Expr) ([]logical.Aggregate, finisher) { return single(ir.Counting, x) }},
 	{"count_if countif", "`(condition)`: the rows where it is true.",
 		func(x *logical.Expr) ([]logical.Aggregate, finisher) { return sum(cast(x, boolean)) }},
 	{"sum", "`(x)`: a HUGEINT for integers and booleans, a DECIMAL(38,s) for decimals, a DOUBLE for floats.", sum},
 	{"avg mean", "`(x)`: a DOUBLE, from the exact sum of integers and decimals.", average},
 	{"min any_value arbitrary", "`(x)`: the least value.",
-		func(x *logical.Expr) ([]logical.Aggregate, finisher) { return extremum(logical.Min, x) }},
+		func(x *logical.Expr) ([]logical.Aggregate, finisher) { return extremum(ir.Min, x) }},
 	{"max", "`(x)`: the greatest value.",
-		func(x *logical.Expr) ([]logical.Aggregate, finisher) { return extremum(logical.Max, x) }},
+		func(x *logical.Expr) ([]logical.Aggregate, finisher) { return extremum(ir.Max, x) }},
 	{"bool_and every", "`(condition)`: whether it holds in all rows.",
-		func(x *logical.Expr) ([]logical.Aggregate, finisher) { return extremum(logical.Min, cast(x, boolean)) }},
+		func(x *logical.Expr) ([]logical.Aggregate, finisher) { return extremum(ir.Min, cast(x, boolean)) }},
 	{"bool_or", "`(condition)`: whether it holds in any row.",
-		func(x *logical.Expr) ([]logical.Aggregate, finisher) { return extremum(logical.Max, cast(x, boolean)) }},
+		func(x *logical.Expr) ([]logical.Aggregate, finisher) { return extremum(ir.Max, cast(x, boolean)) }},
 }
 
 var aggregatesByName = func() map[string]aggregate {
@@ -61,7 +62,7 @@ func Aggregate(name string, arg *logical.Expr) (parts []logical.Aggregate, finis
 	case arg == nil && name != "count":
 		return nil, nil, fmt.Errorf("%s takes one argument", name)
 	}
-	err = kernel.Catch(func() {
+	err = fault.Catch(func() {
 		var combine finisher
 		if parts, combine = aggregatesByName[name].split(arg); parts == nil {
 			mismatch(name, arg)
@@ -76,9 +77,9 @@ func Aggregate(name string, arg *logical.Expr) (parts []logical.Aggregate, finis
 // AggregateType returns the type of an aggregate's result.
 func AggregateType(a logical.Aggregate) types.Type {
 	switch {
-	case a.Op == logical.Count:
+	case a.Op == ir.Counting:
 		return bigint
-	case a.Op != logical.Sum:
+	case a.Op != ir.Sum:
 		return a.Arg.Type
 	case isFloat(a.Arg.Type):
 		return double
@@ -88,7 +89,7 @@ func AggregateType(a logical.Aggregate) types.Type {
 	return hugeint
 }
 
-func single(op logical.AggregateOp, x *logical.Expr) ([]logical.Aggregate, finisher) {
+func single(op ir.MeasureOp, x *logical.Expr) ([]logical.Aggregate, finisher) {
 	return []logical.Aggregate{{Op: op, Arg: x}}, func(parts []*logical.Expr) *logical.Expr { return parts[0] }
 }
 
@@ -99,7 +100,7 @@ func sum(x *logical.Expr) ([]logical.Aggregate, finisher) {
 	if !isNumeric(x.Type) {
 		return nil, nil
 	}
-	return single(logical.Sum, x)
+	return single(ir.Sum, x)
 }
 
 func average(x *logical.Expr) ([]logical.Aggregate, finisher) {
@@ -114,7 +115,7 @@ func average(x *logical.Expr) ([]logical.Aggregate, finisher) {
 	if isFloat(x.Type) {
 		impl = func(sum float64, n int64) float64 { return sum / float64(n) }
 	}
-	return []logical.Aggregate{{Op: logical.Sum, Arg: x}, {Op: logical.Count, Arg: x}},
+	return []logical.Aggregate{{Op: ir.Sum, Arg: x}, {Op: ir.Counting, Arg: x}},
 		func(parts []*logical.Expr) *logical.Expr {
 			return call(typed("avg", parts[0].Type), double, impl, parts...)
 		}
@@ -122,7 +123,7 @@ func average(x *logical.Expr) ([]logical.Aggregate, finisher) {
 
 // extremum returns MIN or MAX. The back end orders machine values, so an interval goes through it as
 // bytes: its length, then its months and days.
-func extremum(op logical.AggregateOp, x *logical.Expr) ([]logical.Aggregate, finisher) {
+func extremum(op ir.MeasureOp, x *logical.Expr) ([]logical.Aggregate, finisher) {
 	if x.Type != interval {
 		return single(op, x)
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	arrowscalar "github.com/apache/arrow/go/v17/arrow/scalar"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -63,7 +63,7 @@ func arrowArgument(s arrowscalar.Scalar) *logical.Expr {
 	}
 	switch s := s.(type) {
 	case *arrowscalar.Dictionary:
-		return arrowArgument(kernel.Must(s.GetEncodedValue()))
+		return arrowArgument(fault.Must(s.GetEncodedValue()))
 	case *arrowscalar.String:
 		return Text(string(s.Data()))
 	case *arrowscalar.LargeString:

@@ -3,7 +3,7 @@ package scalar
 import (
 	"math"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -158,7 +158,7 @@ func isSafeDivisor(e *logical.Expr) bool {
 
 func nonZero[T int64 | float64](divisor T) T {
 	if divisor == 0 {
-		kernel.Fail(errDivision)
+		fault.Fail(errDivision)
 	}
 	return divisor
 }

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -128,7 +128,7 @@ var fieldsByName = func() map[string]*field {
 func fieldNamed(name string) *field {
 	f := fieldsByName[strings.ToLower(name)]
 	if f == nil {
-		kernel.Failf("%q is not a part of a date or time", name)
+		fault.Failf("%q is not a part of a date or time", name)
 	}
 	return f
 }

@@ -16,7 +16,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/decimal128"
 	arrowscalar "github.com/apache/arrow/go/v17/arrow/scalar"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -56,8 +56,8 @@ func breach(e *logical.Expr) string {
 		return "mixes kinds"
 	}
 	if len(e.Args) > 0 && all(e.Args, isValue) && e.Op == logical.OpCall {
-		var internal *kernel.InternalError
-		if err := kernel.Catch(func() { evaluate(e) }); errors.As(err, &internal) || !e.Func.Fallible {
+		var internal *fault.InternalError
+		if err := fault.Catch(func() { evaluate(e) }); errors.As(err, &internal) || !e.Func.Fallible {
 			return fmt.Sprintf("%s (fallible: %v) fails with %v", e.Func.Name, e.Func.Fallible, err)
 		}
 	}
@@ -80,7 +80,7 @@ func TestEveryCallIsWellFormed(t *testing.T) {
 				t.Fatalf("%s: %s", name, fault)
 			}
 		}
-		var internal *kernel.InternalError
+		var internal *fault.InternalError
 		if e, err := build(args...); err == nil {
 			e.Walk(visit)
 			substitute(e, row...).Walk(visit)
@@ -136,7 +136,7 @@ func TestArguments(t *testing.T) {
 		{arrowscalar.NewTimestampScalar(1, &arrow.TimestampType{Unit: arrow.Second}), "TIMESTAMP 1970-01-01 00:00:01"},
 		{arrowscalar.NewDecimal128Scalar(decimal128.FromI64(-150), &arrow.Decimal128Type{Precision: 5, Scale: 2}), "DECIMAL(5,2) -1.50"},
 	} {
-		e := kernel.Must(Argument(c.value))
+		e := fault.Must(Argument(c.value))
 		if got := e.Type.String() + " " + cast(e, varchar).Value.String; got != c.want {
 			t.Errorf("%#v: got %s, want %s", c.value, got, c.want)
 		}
@@ -165,7 +165,7 @@ func TestAggregates(t *testing.T) {
 		for i, part := range parts {
 			results = append(results, cast(Text(c.results[i]), AggregateType(part)))
 		}
-		e := kernel.Must(finish(results))
+		e := fault.Must(finish(results))
 		if got := e.Type.String() + " " + cast(e, varchar).Value.String; got != c.want {
 			t.Errorf("%s(%s): got %s, want %s", c.name, c.arg, got, c.want)
 		}
@@ -177,7 +177,7 @@ func TestAggregates(t *testing.T) {
 
 func TestRowsDoNotAllocate(t *testing.T) {
 	text, wide := logical.ColumnOf(0, 0, varchar), logical.ColumnOf(0, 0, types.DecimalOf(30, 2))
-	impl := func(name string, args ...*logical.Expr) any { return kernel.Must(Call(name, args...)).Func.Impl }
+	impl := func(name string, args ...*logical.Expr) any { return fault.Must(Call(name, args...)).Func.Impl }
 	like := impl("like", text, Text("%a_c%d")).(func(string) bool)
 	ilike := impl("ilike", text, Text("%a_c%d")).(func(string) bool)
 	varying := impl("ilike", text, text).(func(s, pattern, escape string) bool)

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -99,7 +99,7 @@ func partial[A, B any](c conversion, convert func(A) (B, bool)) *logical.Expr {
 	return callFallible(c.name(), to, func(a A) B {
 		b, ok := convert(a)
 		if !ok {
-			kernel.Failf("could not convert %s '%s' to %s", from, formatterOf(from).(func(A) string)(a), to)
+			fault.Failf("could not convert %s '%s' to %s", from, formatterOf(from).(func(A) string)(a), to)
 		}
 		return b
 	}, c.arg)

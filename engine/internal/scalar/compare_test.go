@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -24,7 +24,7 @@ func substitute(e *logical.Expr, row ...*logical.Expr) *logical.Expr {
 
 func literals(texts ...string) (exprs []*logical.Expr) {
 	for _, text := range texts {
-		exprs = append(exprs, kernel.Must(Number(text)))
+		exprs = append(exprs, fault.Must(Number(text)))
 	}
 	return exprs
 }
@@ -63,7 +63,7 @@ func TestConstantsMoveExactly(t *testing.T) {
 					t.Fatalf("op %d of %s and %s %+v does not leave the column bare", op, column, c.Type, c.Value)
 				}
 				for _, v := range append(constants, Null(column)) {
-					v = kernel.Must(TryCast(v, column))
+					v = fault.Must(TryCast(v, column))
 					if got, want := substitute(e, v), build(v); !isConstant(got) || got.Value != want.Value {
 						t.Fatalf("op %d of %s %+v and %s %+v: got %+v, want %+v", op, c.Type, c.Value, column, v.Value, got.Value, want.Value)
 					}
@@ -96,7 +96,7 @@ func TestLongInList(t *testing.T) {
 func TestNestingStaysSmall(t *testing.T) {
 	e := logical.ColumnOf(0, 0, bigint)
 	for i := range 40 {
-		e = coalesce(kernel.Must(Call("+", e, integerLiteral(one))), logical.ColumnOf(0, 1+i%2, bigint))
+		e = coalesce(fault.Must(Call("+", e, integerLiteral(one))), logical.ColumnOf(0, 1+i%2, bigint))
 	}
 	if got := substitute(e, Null(bigint), Null(bigint), intConstant(bigint, 5)); got.Value != (types.Value{Int: 43}) {
 		t.Errorf("got %+v, want 43", got.Value)

@@ -4,7 +4,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -13,7 +13,7 @@ import (
 func unitNamed(name string) span {
 	unit := fieldNamed(name).unit
 	if unit == (span{}) {
-		kernel.Failf("%q is not a unit of time", name)
+		fault.Failf("%q is not a unit of time", name)
 	}
 	return unit
 }
@@ -60,7 +60,7 @@ func bucket(width types.Wide, micros int64) int64 {
 	const firstMonth = 2000 * 12
 	s := unpack(width)
 	if !less(zero, s.length()) || s.months != 0 && (s.days != 0 || s.micros != 0) {
-		kernel.Failf("the width of a bucket must be positive, and months must stand alone in it")
+		fault.Failf("the width of a bucket must be positive, and months must stand alone in it")
 	}
 	if s.months > 0 {
 		month := monthOf(instant(micros))
@@ -144,7 +144,7 @@ func onDay(f form) binder {
 func makeDate(year, month, day int64) int64 {
 	days, ok := dateOf(year, month, day)
 	if !ok {
-		kernel.Failf("there is no date %d-%d-%d", year, month, day)
+		fault.Failf("there is no date %d-%d-%d", year, month, day)
 	}
 	return days
 }
@@ -152,7 +152,7 @@ func makeDate(year, month, day int64) int64 {
 func makeTime(hour, minute int64, second float64) int64 {
 	micros := (hour*60+minute)*microsPerMinute + int64(math.Round(second*microsPerSecond))
 	if hour < 0 || hour > 24 || minute < 0 || minute > 59 || !(second >= 0 && second < 61) || micros > microsPerDay {
-		kernel.Failf("there is no time %d:%d:%v", hour, minute, second)
+		fault.Failf("there is no time %d:%d:%v", hour, minute, second)
 	}
 	return micros
 }

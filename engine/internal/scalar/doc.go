@@ -14,6 +14,6 @@
 // In the clover query, r.x = s.x stays OpEq of two bare columns even if one is an INTEGER and the
 // other a BIGINT. A further r.x < 1.5 would become r.x <= 1.
 //
-// Inside the package errors travel by kernel.Fail, both while an expression is built and while it
+// Inside the package errors travel by fault.Fail, both while an expression is built and while it
 // runs. The exported constructors catch them.
 package scalar

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 )
 
 var update = flag.Bool("update", false, "rewrite the tables in docs/functions.md")
@@ -31,7 +31,7 @@ func TestDocs(t *testing.T) {
 	for _, a := range aggregates {
 		row(a.names, a.help)
 	}
-	got := string(kernel.Must(os.ReadFile(path)))
+	got := string(fault.Must(os.ReadFile(path)))
 	prose, _, _ := strings.Cut(got, "\n## "+sections[0].title+"\n")
 	if want := prose + tables.String(); *update {
 		if err := os.WriteFile(path, []byte(want), 0o644); err != nil {

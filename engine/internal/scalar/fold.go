@@ -6,20 +6,20 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
 // guard turns a failure to build an expression into an error.
 func guard(build func() *logical.Expr) (e *logical.Expr, err error) {
-	err = kernel.Catch(func() { e = build() })
+	err = fault.Catch(func() { e = build() })
 	return e, err
 }
 
-// failf is kernel.Failf for a place that must return an expression.
+// failf is fault.Failf for a place that must return an expression.
 func failf(format string, args ...any) *logical.Expr {
-	kernel.Failf(format, args...)
+	fault.Failf(format, args...)
 	return nil
 }
 

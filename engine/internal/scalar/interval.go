@@ -4,7 +4,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -59,7 +59,7 @@ func (s span) stretch(by func(float64) float64) span {
 func parseInterval(text string) (v types.Wide, ok bool) {
 	s := scanner{strings.Trim(text, spaces)}
 	s.skip("@")
-	err := kernel.Catch(func() {
+	err := fault.Catch(func() {
 		var total span
 		for first := true; first || ok && s.rest != ""; first = false {
 			if s.skipSpaces(); !first && s.skip("ago") {

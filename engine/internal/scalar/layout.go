@@ -5,7 +5,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 )
 
@@ -53,7 +53,7 @@ func parseLayout(format string) (l layout) {
 		} else if found {
 			d.unpadded = s.skip("-")
 			if s.rest == "" || s.rest[0] >= utf8.RuneSelf || numerals[s.rest[0]].of == nil && words[s.rest[0]] == "" {
-				kernel.Failf("the format %s has a specifier that is not supported: %%%s", quote(format), left(s.rest, 1))
+				fault.Failf("the format %s has a specifier that is not supported: %%%s", quote(format), left(s.rest, 1))
 			}
 			d.letter = s.take(1)[0]
 		}
@@ -121,7 +121,7 @@ func strptime(name string, args []*logical.Expr) *logical.Expr {
 	return callFallible(name+" "+format, t, func(s string) int64 {
 		micros, ok := l.parse(s)
 		if !ok {
-			kernel.Failf("could not read %s with the format %s", quote(s), format)
+			fault.Failf("could not read %s with the format %s", quote(s), format)
 		}
 		return micros
 	}, args[0])

@@ -6,7 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 )
 
@@ -27,7 +27,7 @@ type run struct {
 // parseLike reads a pattern. An empty escape means none.
 func parseLike(pattern, escape string) likePattern {
 	if utf8.RuneCountInString(escape) > 1 {
-		kernel.Failf("the escape of a pattern must be one character or none, not %q", escape)
+		fault.Failf("the escape of a pattern must be one character or none, not %q", escape)
 	}
 	var (
 		p       likePattern
@@ -44,7 +44,7 @@ func parseLike(pattern, escape string) likePattern {
 		switch {
 		case escape != "" && strings.HasPrefix(pattern[i:], escape):
 			if i += len(escape); i == len(pattern) {
-				kernel.Failf("the pattern %q ends with its escape character", pattern)
+				fault.Failf("the pattern %q ends with its escape character", pattern)
 			}
 			text = append(text, pattern[i])
 		case pattern[i] == '%':

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 )
 
@@ -48,7 +48,7 @@ func checkLike(t *testing.T, text, pattern string, escapes, folded bool) {
 	want, valid := naiveLike([]rune(cased(text)), []rune(cased(pattern)), escapes)
 	e, err := Call(name, logical.ColumnOf(0, 0, varchar), Text(pattern), Text(escape))
 	var got bool
-	rowErr := kernel.Catch(func() { got = matchLike(text, pattern, escape, folded) })
+	rowErr := fault.Catch(func() { got = matchLike(text, pattern, escape, folded) })
 	if (err == nil) != valid || (rowErr == nil) != valid {
 		t.Fatalf("%s %q: errors %v and %v, but valid is %v", name, pattern, err, rowErr, valid)
 	}
@@ -100,12 +100,12 @@ func TestLikeShapes(t *testing.T) {
 	for _, c := range []struct{ pattern, prefix, needle string }{
 		{"Z%", "Z", ""}, {"%son", "", "son"}, {"%(co)%", "", "(co)"}, {"A%b_long%c", "A", "long b c"}, {"_ab%", "", "ab"},
 	} {
-		f := kernel.Must(Call("like", logical.ColumnOf(0, 0, varchar), Text(c.pattern))).Func
+		f := fault.Must(Call("like", logical.ColumnOf(0, 0, varchar), Text(c.pattern))).Func
 		if f.Prefix != c.prefix || strings.Join(f.Needles, " ") != c.needle || f.Name != "like '"+c.pattern+"'" || f.Fallible {
 			t.Errorf("%s: got %+v", c.pattern, f)
 		}
 	}
-	if e := kernel.Must(Call("like", logical.ColumnOf(0, 0, varchar), Text(`a\%`), Text(`\`))); e.Op != logical.OpEq || e.Args[1].Value.String != "a%" {
+	if e := fault.Must(Call("like", logical.ColumnOf(0, 0, varchar), Text(`a\%`), Text(`\`))); e.Op != logical.OpEq || e.Args[1].Value.String != "a%" {
 		t.Errorf("a pattern with no wildcard gave %+v, not an equality", e)
 	}
 }

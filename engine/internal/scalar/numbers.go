@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -163,7 +163,7 @@ func lcm(a, b int64) int64 {
 
 func factorial(n int64) types.Wide {
 	if n < 0 {
-		kernel.Failf("a negative number has no factorial")
+		fault.Failf("a negative number has no factorial")
 	}
 	product := one
 	for ; n > 1; n-- {
@@ -226,7 +226,7 @@ func powerOfTwo(n types.Wide, r bounds) (types.Wide, bool) {
 
 func shiftLeft(v, by types.Wide, r bounds) types.Wide {
 	if isNegative(v) || isNegative(by) {
-		kernel.Failf("<< does not take negative numbers")
+		fault.Failf("<< does not take negative numbers")
 	}
 	factor, ok := powerOfTwo(by, r)
 	product, fits := mul(v, factor)

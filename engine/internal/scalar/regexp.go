@@ -7,7 +7,7 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 )
 
@@ -38,18 +38,18 @@ func compilePattern(source, options string) pattern {
 			whole = true
 		case globalOption:
 		default:
-			kernel.Failf("unknown option %q for a regular expression", option)
+			fault.Failf("unknown option %q for a regular expression", option)
 		}
 	}
-	re := kernel.Must(regexp.Compile(flags + source))
+	re := fault.Must(regexp.Compile(flags + source))
 	if whole {
-		re = kernel.Must(regexp.Compile(flags + `\A(?:` + source + `)\z`))
+		re = fault.Must(regexp.Compile(flags + `\A(?:` + source + `)\z`))
 	}
 	return pattern{re, strings.Contains(options, globalOption)}
 }
 
 // recentPatterns serves patterns that come from a column, which tend to repeat.
-var recentPatterns = kernel.Must(lru.New[[2]string, pattern](256))
+var recentPatterns = fault.Must(lru.New[[2]string, pattern](256))
 
 func cachedPattern(source, options string) pattern {
 	p, ok := recentPatterns.Get([2]string{source, options})
@@ -130,7 +130,7 @@ func (p pattern) extract(s string, group int64) string {
 	case group == 0:
 		return p.FindString(s)
 	case group < 0 || group > 9:
-		kernel.Failf("the group of regexp_extract must be from 0 to 9")
+		fault.Failf("the group of regexp_extract must be from 0 to 9")
 	}
 	if at := p.FindStringSubmatchIndex(s); int(2*group) < len(at) && at[2*group] >= 0 {
 		return s[at[2*group]:at[2*group+1]]
@@ -177,7 +177,7 @@ func expand(out *strings.Builder, with, s string, at []int) {
 		case strings.HasPrefix(rest, `\`):
 			out.WriteByte('\\')
 		case rest == "" || !isDigit(rest[0]) || 2*int(rest[0]-'0') >= len(at):
-			kernel.Failf(`in the replacement %s, \ must precede \ or the number of a group`, quote(with))
+			fault.Failf(`in the replacement %s, \ must precede \ or the number of a group`, quote(with))
 		case at[2*(rest[0]-'0')] >= 0:
 			out.WriteString(s[at[2*(rest[0]-'0')]:at[2*(rest[0]-'0')+1]])
 		}

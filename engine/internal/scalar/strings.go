@@ -9,7 +9,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -19,7 +19,7 @@ const maxText = 1 << 30
 
 func checkLength(bytes, times int64) {
 	if times > 0 && bytes > maxText/times {
-		kernel.Failf("a text cannot be longer than %d bytes", maxText)
+		fault.Failf("a text cannot be longer than %d bytes", maxText)
 	}
 }
 
@@ -89,7 +89,7 @@ func pad(s string, n int64, fill string) (text, padding string) {
 		return s[:offsetOf(s, n)], ""
 	}
 	if fill == "" {
-		kernel.Failf("cannot pad with an empty text")
+		fault.Failf("cannot pad with an empty text")
 	}
 	return s, repeat(fill, missing/characters(fill)) + left(fill, missing%characters(fill))
 }
@@ -172,7 +172,7 @@ func firstCharacter(s string) int64 {
 
 func character(code int64) string {
 	if !utf8.ValidRune(rune(code)) {
-		kernel.Failf("%d is not a Unicode code point", code)
+		fault.Failf("%d is not a Unicode code point", code)
 	}
 	return string(rune(code))
 }
@@ -193,7 +193,7 @@ func sha256Of(s string) string {
 
 func decode(s string) string {
 	if !utf8.ValidString(s) {
-		kernel.Failf("the BLOB '%s' is not UTF-8", formatBlob(s))
+		fault.Failf("the BLOB '%s' is not UTF-8", formatBlob(s))
 	}
 	return s
 }

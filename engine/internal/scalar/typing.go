@@ -7,7 +7,7 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow/decimal128"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -44,7 +44,7 @@ var typeNames = map[types.ID]string{
 // TypeNamed returns the type that PostgreSQL's parser or DuckDB calls name. The length of a text
 // type has no effect.
 func TypeNamed(name string, modifiers []int) (t types.Type, err error) {
-	err = kernel.Catch(func() { t = typeNamed(strings.ToLower(name), modifiers) })
+	err = fault.Catch(func() { t = typeNamed(strings.ToLower(name), modifiers) })
 	return t, err
 }
 
@@ -60,10 +60,10 @@ func typeNamed(name string, modifiers []int) types.Type {
 			id == types.Timestamp && len(modifiers) == 1 && modifiers[0] > 3 && modifiers[0] <= 6:
 			return types.Of(id)
 		default:
-			kernel.Failf("type %s does not support the modifiers %v", types.Of(id), modifiers)
+			fault.Failf("type %s does not support the modifiers %v", types.Of(id), modifiers)
 		}
 	}
-	kernel.Failf("type %s is not supported", name)
+	fault.Failf("type %s is not supported", name)
 	return untyped
 }
 
@@ -76,7 +76,7 @@ func decimalNamed(modifiers []int) types.Type {
 		scale = modifiers[1]
 	}
 	if len(modifiers) > 2 || precision < 1 || precision > types.MaxDigits || scale < 0 || scale > precision {
-		kernel.Failf("DECIMAL takes a precision from 1 to %d and a scale from 0 to the precision", types.MaxDigits)
+		fault.Failf("DECIMAL takes a precision from 1 to %d and a scale from 0 to the precision", types.MaxDigits)
 	}
 	return types.DecimalOf(precision, scale)
 }
@@ -126,7 +126,7 @@ func (b bounds) covers(c bounds) bool { return b.holds(c.lo) && b.holds(c.hi) }
 
 // Common returns the type that all the expressions convert to, as the branches of a CASE or a UNION do.
 func Common(exprs ...*logical.Expr) (t types.Type, err error) {
-	err = kernel.Catch(func() { t = common(exprs...) })
+	err = fault.Catch(func() { t = common(exprs...) })
 	return t, err
 }
 
@@ -184,7 +184,7 @@ func wider(a, b types.Type) types.Type {
 	case isInstant(a) && isInstant(b):
 		return b
 	}
-	kernel.Failf("cannot mix values of type %s and %s without a cast", a, b)
+	fault.Failf("cannot mix values of type %s and %s without a cast", a, b)
 	return untyped
 }
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/sql"
@@ -23,15 +23,15 @@ var (
 )
 
 func TestValuesAgreeWithDuckDB(t *testing.T) {
-	for line := range strings.SplitSeq(string(kernel.Must(os.ReadFile(*valuesFile))), "\n") {
+	for line := range strings.SplitSeq(string(fault.Must(os.ReadFile(*valuesFile))), "\n") {
 		if line == "" || line[0] == '#' {
 			continue
 		}
 		expr, want, _ := strings.Cut(line, "\t")
 		for columns := range 1 << strings.Count(expr, "{") {
 			var got string
-			var internal *kernel.InternalError
-			err := kernel.Catch(func() { got = describe(evaluate(expr, columns)) })
+			var internal *fault.InternalError
+			err := fault.Catch(func() { got = describe(evaluate(expr, columns)) })
 			if err != nil && !errors.As(err, &internal) {
 				got = "error"
 			}
@@ -50,7 +50,7 @@ func evaluate(expr string, columns int) *logical.Expr {
 	table := &logical.Scan{Table: "t", Columns: []types.Field{}}
 	expr = braces.ReplaceAllStringFunc(expr, func(operand string) string {
 		value := evaluate(operand[1:len(operand)-1], 0)
-		value = kernel.Must(scalar.Cast(value, value.Type))
+		value = fault.Must(scalar.Cast(value, value.Type))
 		if columns>>(len(row)+len(args))&1 == 0 {
 			args = append(args, value)
 			return fmt.Sprint("$", len(args))
@@ -64,7 +64,7 @@ func evaluate(expr string, columns int) *logical.Expr {
 		View:  func(string) *sql.Statement { return nil },
 		Names: func() []string { return nil },
 	}
-	bound := kernel.Must(kernel.Must(sql.Parse("SELECT "+expr+" FROM t")).Bind(catalog, args))
+	bound := fault.Must(fault.Must(sql.Parse("SELECT "+expr+" FROM t")).Bind(catalog, args))
 	return scalar.MustFold(scalar.Substitute(bound.(*logical.Block).Select[0], row...))
 }
 
@@ -72,5 +72,5 @@ func describe(e *logical.Expr) string {
 	if e.Value.Null {
 		return e.Type.String() + "\tNULL"
 	}
-	return e.Type.String() + "\t" + cmp.Or(kernel.Must(scalar.Cast(e, types.Of(types.Text))).Value.String, "(empty)")
+	return e.Type.String() + "\t" + cmp.Or(fault.Must(scalar.Cast(e, types.Of(types.Text))).Value.String, "(empty)")
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow/decimal128"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -76,7 +76,7 @@ func divide(a, b types.Wide) (quotient, remainder types.Wide) {
 	x, y := magnitude(a), magnitude(b)
 	switch {
 	case y == zero:
-		kernel.Fail(errDivision)
+		fault.Fail(errDivision)
 	case y[1] == 0:
 		lo, rest := bits.Div64(uint64(x[1])%uint64(y[0]), uint64(x[0]), uint64(y[0]))
 		quotient, remainder = types.Wide{int64(lo), int64(uint64(x[1]) / uint64(y[0]))}, types.Wide{int64(rest), 0}
@@ -148,7 +148,7 @@ func floatToWide(f float64) (types.Wide, bool) {
 // inRange returns v, or fails with an overflow.
 func inRange[T any](v T, ok bool) T {
 	if !ok {
-		kernel.Fail(errOverflow)
+		fault.Fail(errOverflow)
 	}
 	return v
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow/decimal128"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -49,7 +49,7 @@ func TestWideAgreesWithBigInt(t *testing.T) {
 
 func TestSumsFailOnOverflow(t *testing.T) {
 	for _, overflow := range []func(){func() { Scale(minWide, -1) }, func() { AddWide(minWide, widen(-1)) }} {
-		if err := kernel.Catch(overflow); !errors.Is(err, errOverflow) {
+		if err := fault.Catch(overflow); !errors.Is(err, errOverflow) {
 			t.Errorf("got %v, want an overflow", err)
 		}
 	}

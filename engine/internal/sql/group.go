@@ -8,6 +8,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/ir"
 )
 
 // grouping collects the keys and aggregates of one SELECT.
@@ -195,7 +196,7 @@ func (b *binder) group(g *grouping, out *block) *block {
 	b.checkGrouped(g, out)
 	if len(g.folds) == 0 {
 		if f := b.foldOf(g, nil); len(g.keys) == 0 {
-			f.parts, f.names = []logical.Aggregate{{Op: logical.Count}}, []string{"count"}
+			f.parts, f.names = []logical.Aggregate{{Op: ir.Counting}}, []string{"count"}
 		}
 	}
 	var atoms []*atom
@@ -211,7 +212,7 @@ func (b *binder) group(g *grouping, out *block) *block {
 		if len(g.keys) == 0 && b.correlated(a.input) {
 			a.role = logical.Left // the block is sparse, and a count of no rows is 0
 			for i, part := range f.parts {
-				if count := a.column(i); part.Op == logical.Count {
+				if count := a.column(i); part.Op == ir.Counting {
 					counts[slotOf(count)] = b.here().must(scalar.Call("coalesce", count, bigint(0)))
 				}
 			}
@@ -254,7 +255,7 @@ func (b *binder) grouped(k *block) *block {
 	for i, e := range k.selects {
 		if key := scalar.Key(e); key != e {
 			k.selects[i], k.columns[i].Type, kept[i] = key, key.Type, len(k.columns)
-			k.aggregate(k.columns[i].Name, logical.Aggregate{Op: logical.Min, Arg: e})
+			k.aggregate(k.columns[i].Name, logical.Aggregate{Op: ir.Min, Arg: e})
 		}
 	}
 	out := b.over(k)

@@ -9,6 +9,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/ir"
 )
 
 // orderBy returns the keys of ORDER BY, and adds to out the columns that only they need.
@@ -134,9 +135,9 @@ func (b *binder) sorted(q ordered, c cut) logical.Relation {
 func (b *binder) firstValue(q ordered) *block {
 	rows := q.rows
 	for _, key := range q.keys {
-		op := logical.Min
+		op := ir.Min
 		if key.Descending {
-			op = logical.Max
+			op = ir.Max
 		}
 		totals := b.summarise(rows, key.Column, op)
 		first := totals.column(extremeColumn)
@@ -149,7 +150,7 @@ func (b *binder) firstValue(q ordered) *block {
 		k.where = []*logical.Expr{logical.Predicate(logical.OpSame, k.selects[key.Column], first)}
 		rows = k
 	}
-	totals := b.summarise(rows, 0, logical.Min)
+	totals := b.summarise(rows, 0, ir.Min)
 	k := &block{atoms: []*atom{totals}, where: []*logical.Expr{logical.Predicate(logical.OpGt, totals.column(rowsColumn), bigint(0))}}
 	k.output(rows.Fields()[0].Name, totals.column(extremeColumn))
 	return k
@@ -164,13 +165,13 @@ const (
 
 // summarise returns a Left atom with the least or greatest value of a column of correlated rows, the
 // number of rows, and the number of values that are not NULL.
-func (b *binder) summarise(rows logical.Relation, column int, op logical.AggregateOp) *atom {
+func (b *binder) summarise(rows logical.Relation, column int, op ir.MeasureOp) *atom {
 	input := b.newAtom("subquery", rows)
 	b.checkReadable(rows.Fields()[column])
 	k := &block{atoms: []*atom{input}, grouped: true}
 	k.aggregate("first", logical.Aggregate{Op: op, Arg: input.column(column)})
-	k.aggregate("rows", logical.Aggregate{Op: logical.Count})
-	k.aggregate("values", logical.Aggregate{Op: logical.Count, Arg: input.column(column)})
+	k.aggregate("rows", logical.Aggregate{Op: ir.Counting})
+	k.aggregate("values", logical.Aggregate{Op: ir.Counting, Arg: input.column(column)})
 	totals := b.newAtom("first", k)
 	totals.role = logical.Left
 	return totals

@@ -9,6 +9,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
+	"github.com/trefoil-engine/trefoil/ir"
 )
 
 func (b *binder) setOperation(outer *scope, n *pg.SelectStmt) logical.Relation {
@@ -122,8 +123,8 @@ func (b *binder) countSides(sides *logical.Union) *block {
 	k, width := b.over(tagged), len(sides.Columns)
 	tags := k.selects[width:]
 	k.selects, k.columns = k.selects[:width:width], k.columns[:width]
-	k.aggregate("left", logical.Aggregate{Op: logical.Count, Arg: tags[0]})
-	k.aggregate("right", logical.Aggregate{Op: logical.Count, Arg: tags[1]})
+	k.aggregate("left", logical.Aggregate{Op: ir.Counting, Arg: tags[0]})
+	k.aggregate("right", logical.Aggregate{Op: ir.Counting, Arg: tags[1]})
 	return b.grouped(k)
 }
 

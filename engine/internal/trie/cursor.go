@@ -4,6 +4,7 @@ import (
 	"github.com/dolthub/swiss"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
@@ -14,7 +15,7 @@ import (
 // it, it marks the node's keys in a bitmap, and each further search takes constant time.
 // That hoists a node that an inner loop keeps returning to, and at most doubles the cost otherwise.
 type Cursor struct {
-	scope   *kernel.Scope
+	scope   *mem.Scope
 	trie    *Trie
 	level   *Level
 	depth   int
@@ -38,7 +39,7 @@ type Cursor struct {
 const searchCost = 6
 
 // Cursor returns a cursor on the level at a depth.
-func (t *Trie) Cursor(s *kernel.Scope, depth int, mayMark bool) *Cursor {
+func (t *Trie) Cursor(s *mem.Scope, depth int, mayMark bool) *Cursor {
 	level := &t.Levels[depth]
 	c := &Cursor{scope: s, trie: t, level: level, depth: depth, parent: -1, mayMark: mayMark && level.Rep == ir.Sorted}
 	if depth > 0 && level.Rep == ir.Sorted {

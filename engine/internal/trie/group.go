@@ -4,11 +4,12 @@ import (
 	"math/bits"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
 
 // groupRows is a stable counting sort of rows by their slots, which leaves out those not below n.
 // Each worker counts and then places its own share, as far as their counts fit beside the rows.
-func groupRows(s, into *kernel.Scope, slots []int32, n int, rows kernel.Rows, keepRows bool) (offsets, grouped []int32) {
+func groupRows(s, into *mem.Scope, slots []int32, n int, rows kernel.Rows, keepRows bool) (offsets, grouped []int32) {
 	shares := max(1, min(s.Threads(), len(slots)/max(n, taskRows)))
 	cursors := make([][]int32, shares)
 	eachPiece := func(share int, visit func(lo, hi int)) {
@@ -18,11 +19,11 @@ func groupRows(s, into *kernel.Scope, slots []int32, n int, rows kernel.Rows, ke
 		}
 	}
 	s.Parallel(shares, func(_, share int) {
-		counts := kernel.Alloc[int32](s, n)
+		counts := mem.Alloc[int32](s, n)
 		eachPiece(share, func(lo, hi int) { count(counts, slots[lo:hi]) })
 		cursors[share] = counts
 	})
-	offsets = kernel.Scratch[int32](into, n+1)
+	offsets = mem.Scratch[int32](into, n+1)
 	total := int32(0)
 	for slot := range n {
 		offsets[slot] = total
@@ -33,7 +34,7 @@ func groupRows(s, into *kernel.Scope, slots []int32, n int, rows kernel.Rows, ke
 	if offsets[n] = total; !keepRows {
 		return offsets, nil
 	}
-	grouped = kernel.Scratch[int32](into, int(total))
+	grouped = mem.Scratch[int32](into, int(total))
 	s.Parallel(shares, func(_, share int) {
 		eachPiece(share, func(lo, hi int) { place(grouped, cursors[share], slots[lo:hi], rows, lo) })
 	})
@@ -58,14 +59,14 @@ func place(grouped, cursors, slots []int32, rows kernel.Rows, first int) {
 }
 
 // fillTable makes l a Flat root of the keys, at most half full, and returns the slot of each.
-func (l *Level) fillTable(s, into *kernel.Scope, keys []int32) []int32 {
+func (l *Level) fillTable(s, into *mem.Scope, keys []int32) []int32 {
 	most := min(len(keys), l.Domain)
-	l.Table = kernel.Scratch[int32](into, 4<<bits.Len(uint(most)))
+	l.Table = mem.Scratch[int32](into, 4<<bits.Len(uint(most)))
 	for i := range l.Table {
 		l.Table[i] = -1
 	}
-	l.Keys = kernel.Scratch[int32](into, most)[:0]
-	slots := kernel.Scratch[int32](s, len(keys))
+	l.Keys = mem.Scratch[int32](into, most)[:0]
+	slots := mem.Scratch[int32](s, len(keys))
 	for i, key := range keys {
 		if i%taskRows == 0 {
 			s.Check()

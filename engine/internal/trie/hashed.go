@@ -6,7 +6,9 @@ import (
 
 	"github.com/dolthub/swiss"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
@@ -19,7 +21,7 @@ type Hashed struct {
 	Small   []int32
 	sets    []*swiss.Map[int32, int32]
 
-	scope   *kernel.Scope
+	scope   *mem.Scope
 	spec    Spec
 	levels  []Level
 	nodes   [][]hashNode   // for each level, by the parent's slot
@@ -40,7 +42,7 @@ const (
 	bytesPerRow  = 16
 )
 
-func (t *Trie) buildHashed(s *kernel.Scope, spec Spec, rows kernel.Rows) {
+func (t *Trie) buildHashed(s *mem.Scope, spec Spec, rows kernel.Rows) {
 	depth := len(t.Levels)
 	h := &Hashed{scope: s, spec: spec, levels: t.Levels, nodes: make([][]hashNode, depth), used: make([]atomic.Int32, depth)}
 	slots := 1
@@ -51,7 +53,7 @@ func (t *Trie) buildHashed(s *kernel.Scope, spec Spec, rows kernel.Rows) {
 		if level.Rep, level.Widest, slots = ir.Hash, min(rows.N, level.Domain), rows.N; i == 0 {
 			slots = level.Widest
 		}
-		level.Keys = kernel.Scratch[int32](s, slots)
+		level.Keys = mem.Scratch[int32](s, slots)
 	}
 	h.makeLeaves(slots, rows.N)
 	h.nodes[0][0].rows = rows
@@ -61,9 +63,9 @@ func (t *Trie) buildHashed(s *kernel.Scope, spec Spec, rows kernel.Rows) {
 func (h *Hashed) makeLeaves(slots, rows int) {
 	switch h.spec.Leaf {
 	case ir.Count:
-		h.Counts = kernel.Alloc[int32](h.scope, slots)
+		h.Counts = mem.Alloc[int32](h.scope, slots)
 	case ir.SmallVec:
-		h.Small = kernel.Alloc[int32](h.scope, slots*(ir.SmallVecRows+1))
+		h.Small = mem.Alloc[int32](h.scope, slots*(ir.SmallVecRows+1))
 		h.Vectors = make([][]int32, min(slots, rows/(ir.SmallVecRows+1)))
 	case ir.Vec:
 		h.scope.Charge(int64(slots) * 24)
@@ -80,7 +82,7 @@ func (h *Hashed) node(depth int, parent int32) *hashNode {
 	n.once.Do(func() { h.build(depth, n) })
 	if n.slots == nil { // another worker failed while building it
 		h.scope.Check()
-		kernel.Failf("a trie could not be built")
+		fault.Failf("a trie could not be built")
 	}
 	return n
 }

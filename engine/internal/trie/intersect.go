@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
@@ -24,15 +25,15 @@ type Intersection struct {
 }
 
 // NewIntersection returns an intersection of the levels that the cursors are on.
-func NewIntersection(s *kernel.Scope, cursors []*Cursor, inverses *Inverses) *Intersection {
+func NewIntersection(s *mem.Scope, cursors []*Cursor, inverses *Inverses) *Intersection {
 	most := math.MaxInt
 	for _, c := range cursors {
 		most = min(most, c.level.Widest)
 	}
 	const cacheLine = 16 // of int32; keeps workers' small buffers apart
-	x := &Intersection{Parents: make([]int32, len(cursors)+cacheLine), Keys: kernel.Scratch[int32](s, most+cacheLine), cursors: cursors}
+	x := &Intersection{Parents: make([]int32, len(cursors)+cacheLine), Keys: mem.Scratch[int32](s, most+cacheLine), cursors: cursors}
 	for i, c := range cursors {
-		x.Slots = append(x.Slots, kernel.Scratch[int32](s, most+kernel.SparePlaces+cacheLine))
+		x.Slots = append(x.Slots, mem.Scratch[int32](s, most+kernel.SparePlaces+cacheLine))
 		if c.level.repeats() {
 			x.repeating = append(x.repeating, i)
 		}

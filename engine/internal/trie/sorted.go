@@ -4,21 +4,21 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
 
 // split makes l a Sorted level. It sorts each group of rows by key and gives each run of one key a
 // slot. The offsets in groups, which count rows, are changed to count those slots.
-func (l *Level) split(s, into *kernel.Scope, groups, rows, keys []int32) {
-	pairs := kernel.Scratch[uint64](s, len(rows)) // key, then row
-	defer kernel.Free(s, pairs)
+func (l *Level) split(s, into *mem.Scope, groups, rows, keys []int32) {
+	pairs := mem.Scratch[uint64](s, len(rows)) // key, then row
+	defer mem.Free(s, pairs)
 	s.Ranges(len(rows), taskRows, func(_, lo, hi int) {
 		for i, row := range rows[lo:hi] {
 			pairs[lo+i] = uint64(keys[row])<<32 | uint64(row)
 		}
 	})
 	parents := len(groups) - 1
-	slots := kernel.Scratch[int32](s, parents) // how many each has
+	slots := mem.Scratch[int32](s, parents) // how many each has
 	s.Ranges(parents, 1+parents*(taskRows/8)/(len(rows)+1), func(_, lo, hi int) {
 		for p := lo; p < hi; p++ {
 			slots[p] = sortAndCount(s, pairs[groups[p]:groups[p+1]], l.Domain)
@@ -28,7 +28,7 @@ func (l *Level) split(s, into *kernel.Scope, groups, rows, keys []int32) {
 	for _, n := range slots {
 		total, l.Widest = total+int(n), max(l.Widest, int(n))
 	}
-	l.Keys, l.Offsets = kernel.Scratch[int32](into, total), kernel.Scratch[int32](into, total+1)
+	l.Keys, l.Offsets = mem.Scratch[int32](into, total), mem.Scratch[int32](into, total+1)
 	slot := int32(0)
 	for p := range parents {
 		lo, hi := groups[p], groups[p+1]
@@ -46,7 +46,7 @@ func (l *Level) split(s, into *kernel.Scope, groups, rows, keys []int32) {
 }
 
 // sortAndCount sorts pairs by key, unless they are sorted already, and returns the number of keys.
-func sortAndCount(s *kernel.Scope, pairs []uint64, domain int) int32 {
+func sortAndCount(s *mem.Scope, pairs []uint64, domain int) int32 {
 	const radixFrom = 1024
 	switch {
 	case slices.IsSorted(pairs):
@@ -62,10 +62,10 @@ func sortAndCount(s *kernel.Scope, pairs []uint64, domain int) int32 {
 	return int32(n)
 }
 
-func radixSort(s *kernel.Scope, pairs []uint64, keyBits int) {
+func radixSort(s *mem.Scope, pairs []uint64, keyBits int) {
 	const digitBits = 11
-	spare := kernel.Scratch[uint64](s, len(pairs))
-	defer kernel.Free(s, spare)
+	spare := mem.Scratch[uint64](s, len(pairs))
+	defer mem.Free(s, spare)
 	from, to := pairs, spare
 	for shift := 32; shift < 32+keyBits; shift += digitBits {
 		var starts [1 << digitBits]int

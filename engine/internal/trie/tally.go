@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
 
 // tally has the overlap of one node with every node of another level at once. Each key of the held
@@ -51,7 +52,7 @@ func (x *Intersection) ask(least, greatest int64) {
 		return
 	}
 	if t.counts == nil {
-		t.inverse, t.counts = t.inverses.of(other), kernel.Alloc[int32](other.scope, len(other.offsets))
+		t.inverse, t.counts = t.inverses.of(other), mem.Alloc[int32](other.scope, len(other.offsets))
 	}
 	from, to := within(held.level.Keys[lo:hi], least, greatest)
 	from, to = lo+from, lo+to
@@ -93,7 +94,7 @@ func (v *Inverses) of(c *Cursor) kernel.Index {
 	}
 	s := c.scope.Child()
 	defer s.Close()
-	nodes := kernel.Scratch[int32](s, len(c.level.Keys))
+	nodes := mem.Scratch[int32](s, len(c.level.Keys))
 	s.Ranges(len(c.offsets)-1, taskRows, func(_, lo, hi int) {
 		for node := lo; node < hi; node++ {
 			for at := c.offsets[node]; at < c.offsets[node+1]; at++ {

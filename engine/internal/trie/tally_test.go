@@ -5,12 +5,12 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
 // graph returns a trie of distinct edges, and whether each is there.
-func graph(s *kernel.Scope, r *rand.Rand, nodes int) (*Trie, [][]bool) {
+func graph(s *mem.Scope, r *rand.Rand, nodes int) (*Trie, [][]bool) {
 	spec, has := Spec{Keys: make([][]int32, 2), Domains: []int{nodes, nodes}, Root: ir.Dense, Leaf: ir.Count}, make([][]bool, nodes)
 	for a := range has {
 		has[a] = make([]bool, nodes)

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
@@ -78,8 +79,8 @@ func (t *Trie) sampleScatter() bool {
 	return together < samples/2
 }
 
-// Touch reads the ends of the nodes under the first few hundred of some keys of a Dense root.
-func (t *Trie) Touch(keys []int32) {
+// Prefetch reads the ends of the nodes under the first few hundred of some keys of a Dense root.
+func (t *Trie) Prefetch(keys []int32) {
 	const most = 512
 	offsets, below, sum := t.Levels[0].Offsets, t.Levels[1].Keys, int32(0)
 	for _, key := range keys[:min(len(keys), most)] {
@@ -92,7 +93,7 @@ func (t *Trie) Touch(keys []int32) {
 
 // Build builds a trie in memory from into, with scratch space from s. It takes linear time, apart
 // from the sorting of small nodes.
-func Build(s, into *kernel.Scope, spec Spec) *Trie {
+func Build(s, into *mem.Scope, spec Spec) *Trie {
 	s = s.Child()
 	defer s.Close()
 	t := &Trie{Levels: make([]Level, len(spec.Keys))}
@@ -115,7 +116,7 @@ func Build(s, into *kernel.Scope, spec Spec) *Trie {
 }
 
 // joinable returns the rows whose keys, from a level on, are all in their domains.
-func joinable(s *kernel.Scope, spec Spec, from int) kernel.Rows {
+func joinable(s *mem.Scope, spec Spec, from int) kernel.Rows {
 	var filters []kernel.Filter
 	for i := from; i < len(spec.Keys); i++ {
 		if spec.Domains[i] == 0 {
@@ -132,8 +133,8 @@ func joinable(s *kernel.Scope, spec Spec, from int) kernel.Rows {
 const taskRows = 64 << 10
 
 // rowOfKey returns each key's one row, plus one.
-func rowOfKey(s *kernel.Scope, spec Spec) []int32 {
-	rows, keys := kernel.Alloc[int32](s, spec.Domains[0]), spec.Keys[0]
+func rowOfKey(s *mem.Scope, spec Spec) []int32 {
+	rows, keys := mem.Alloc[int32](s, spec.Domains[0]), spec.Keys[0]
 	s.Ranges(spec.Rows.N, taskRows, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			if row := spec.Rows.At(i); uint(keys[row]) < uint(len(rows)) {
@@ -145,7 +146,7 @@ func rowOfKey(s *kernel.Scope, spec Spec) []int32 {
 }
 
 // buildFlat groups the rows by the root's key, and then splits each group by each further key.
-func (t *Trie) buildFlat(s, into *kernel.Scope, spec Spec) {
+func (t *Trie) buildFlat(s, into *mem.Scope, spec Spec) {
 	root, next := &t.Levels[0], 1
 	var groups []int32
 	switch spec.Root {
@@ -160,7 +161,7 @@ func (t *Trie) buildFlat(s, into *kernel.Scope, spec Spec) {
 		groups = root.Offsets
 	default:
 		rows := joinable(s, spec, 0)
-		t.Rows = kernel.Scratch[int32](into, rows.N)
+		t.Rows = mem.Scratch[int32](into, rows.N)
 		copy(t.Rows, rows.List)
 		groups, next = []int32{0, int32(rows.N)}, 0
 	}
@@ -176,27 +177,27 @@ func (t *Trie) buildFlat(s, into *kernel.Scope, spec Spec) {
 }
 
 // Sort returns a column of keys in the order of the leaves.
-func (t *Trie) Sort(s *kernel.Scope, keys []int32) []int32 {
+func (t *Trie) Sort(s *mem.Scope, keys []int32) []int32 {
 	return gather(s, keys, kernel.Listed(t.Rows))
 }
 
 // gather returns the keys of the rows.
-func gather(s *kernel.Scope, keys []int32, rows kernel.Rows) []int32 {
+func gather(s *mem.Scope, keys []int32, rows kernel.Rows) []int32 {
 	if rows.List == nil {
 		return keys[:rows.N]
 	}
-	gathered := kernel.Scratch[int32](s, rows.N)
+	gathered := mem.Scratch[int32](s, rows.N)
 	s.Ranges(rows.N, taskRows, func(_, lo, hi int) { rows.Gather(keys, lo, hi, gathered[lo:]) })
 	return gathered
 }
 
 // occupied returns the slots that have children.
-func occupied(s *kernel.Scope, offsets []int32) []int32 {
+func occupied(s *mem.Scope, offsets []int32) []int32 {
 	n := 0
 	for slot, end := range offsets[1:] {
 		n += int(min(end-offsets[slot], 1))
 	}
-	slots, n := kernel.Scratch[int32](s, n+1), 0
+	slots, n := mem.Scratch[int32](s, n+1), 0
 	for slot, end := range offsets[1:] {
 		slots[n] = int32(slot)
 		n += int(min(end-offsets[slot], 1))

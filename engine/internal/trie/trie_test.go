@@ -9,11 +9,12 @@ import (
 	"github.com/dolthub/swiss"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
-func newScope(t testing.TB) *kernel.Scope {
-	s := kernel.NewBudget(1<<32, nil).NewScope(t.Context(), 2)
+func newScope(t testing.TB) *mem.Scope {
+	s := mem.NewBudget(1<<32, nil).NewScope(t.Context(), 2)
 	t.Cleanup(s.Close)
 	return s
 }

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -20,8 +20,8 @@ var Types = []types.Type{
 }
 
 // Scope returns a scope that is closed when the test ends, at which point nothing may be left charged.
-func Scope(t testing.TB, threads int) *kernel.Scope {
-	budget := kernel.NewBudget(4<<30, nil)
+func Scope(t testing.TB, threads int) *mem.Scope {
+	budget := mem.NewBudget(4<<30, nil)
 	s := budget.NewScope(t.Context(), threads)
 	t.Cleanup(func() {
 		if s.Close(); budget.Used() != 0 {

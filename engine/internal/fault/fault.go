@@ -1,6 +1,12 @@
-package kernel
+// Package fault carries an error out of code that has no error results.
+//
+// Kernels and generated loops are called billions of times and fail almost never, so they do not
+// return errors. [Fail] unwinds to the nearest [Catch], which every goroutine of a query has at its
+// base. Code in between may assume that nothing follows a failure but its deferred calls.
+package fault
 
 import (
+	"context"
 	"fmt"
 	"runtime/debug"
 )
@@ -27,6 +33,13 @@ func Try(err error) {
 func Must[T any](v T, err error) T {
 	Try(err)
 	return v
+}
+
+// Check ends the running query if ctx has ended, with the cause.
+func Check(ctx context.Context) {
+	if ctx.Err() != nil {
+		Fail(context.Cause(ctx))
+	}
 }
 
 // InternalError is a panic that no input should be able to cause.

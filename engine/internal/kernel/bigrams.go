@@ -1,32 +1,36 @@
 package kernel
 
-import "slices"
+import (
+	"slices"
 
-// Signatures is an index for searching a list of strings. It has a bitmap over the entries for each
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
+)
+
+// Bigrams is an index for searching a list of strings. It has a bitmap over the entries for each
 // bit of their first byte, and for each of 128 classes of adjacent pairs of bytes. So the entries that
 // might contain a text are found by intersecting a few bitmaps, and no string is read.
-type Signatures struct {
+type Bigrams struct {
 	Entries int
 	Words   []uint64 // the bitmaps, one after another
 }
 
 const (
-	pairClasses   = 128
-	signatureBits = pairClasses + 8
+	pairClasses = 128
+	bitmaps     = pairClasses + 8
 )
 
-// SignatureBytes is the size of Signatures for each entry.
-const SignatureBytes = signatureBits / 8
+// BigramBytes is the size of Bigrams for each entry.
+const BigramBytes = bitmaps / 8
 
 func pairClass(a, b byte) int { return int((uint32(a)<<8 | uint32(b)) * 2654435761 >> 25) }
 
-// Sign returns the signatures of a list. It costs a write for each byte of text.
-func Sign(s *Scope, list Strings) Signatures {
-	g := Signatures{Entries: len(list.Starts) - 1}
-	g.Words = Scratch[uint64](s, g.stride()*signatureBits)
+// NewBigrams returns the bigram index of a list. It costs a write for each byte of text.
+func NewBigrams(s *mem.Scope, list Strings) Bigrams {
+	g := Bigrams{Entries: len(list.Starts) - 1}
+	g.Words = mem.Scratch[uint64](s, g.stride()*bitmaps)
 	s.Ranges(g.stride(), 64, func(_, lo, hi int) {
 		for word := lo; word < hi; word++ {
-			for i, bits := range list.sign(word*64, min(word*64+64, g.Entries)) {
+			for i, bits := range list.bitmapWords(word*64, min(word*64+64, g.Entries)) {
 				g.Words[i*g.stride()+word] = bits
 			}
 		}
@@ -34,8 +38,8 @@ func Sign(s *Scope, list Strings) Signatures {
 	return g
 }
 
-// sign returns one word of each bitmap.
-func (list Strings) sign(lo, hi int) (words [signatureBits]uint64) {
+// bitmapWords returns one word of each bitmap.
+func (list Strings) bitmapWords(lo, hi int) (words [bitmaps]uint64) {
 	for e := lo; e < hi; e++ {
 		text, own := list.Text[list.Starts[e]:list.Starts[e+1]], uint64(1)<<(e&63)
 		for i := 1; i < len(text); i++ {
@@ -48,10 +52,10 @@ func (list Strings) sign(lo, hi int) (words [signatureBits]uint64) {
 	return words
 }
 
-func (g Signatures) stride() int { return g.Entries/64 + 1 }
+func (g Bigrams) stride() int { return g.Entries/64 + 1 }
 
-// Signed reports whether signatures can tell entries that the test refuses.
-func (t StringTest) Signed() bool {
+// HasBigrams reports whether a bigram index can tell entries that the test refuses.
+func (t StringTest) HasBigrams() bool {
 	const mostPrefixes = 32
 	if len(t.Prefixes) > 0 {
 		return len(t.Prefixes) <= mostPrefixes && !slices.Contains(t.Prefixes, "")
@@ -80,8 +84,8 @@ func termsOf(prefix string, needles []string) (terms []term) {
 	return terms
 }
 
-// Candidates returns a bitmap with every entry that a Signed test accepts, and some others.
-func (g Signatures) Candidates(s *Scope, test StringTest) []uint64 {
+// Candidates returns a bitmap with every entry that a test that HasBigrams accepts, and some others.
+func (g Bigrams) Candidates(s *mem.Scope, test StringTest) []uint64 {
 	const pieceWords = 512
 	choices := [][]term{termsOf("", test.Needles)}
 	if len(test.Prefixes) > 0 {
@@ -90,7 +94,7 @@ func (g Signatures) Candidates(s *Scope, test StringTest) []uint64 {
 	for _, prefix := range test.Prefixes {
 		choices = append(choices, termsOf(prefix, test.Needles))
 	}
-	found := Alloc[uint64](s, g.stride())
+	found := mem.Alloc[uint64](s, g.stride())
 	s.Ranges(len(found), 16*pieceWords, func(_, lo, hi int) {
 		var buffer [pieceWords]uint64
 		for ; lo < hi; lo += pieceWords {
@@ -106,7 +110,7 @@ func (g Signatures) Candidates(s *Scope, test StringTest) []uint64 {
 }
 
 // conjunction fills words, which start at first, with the entries of which all the terms are true.
-func (g Signatures) conjunction(terms []term, first int, words []uint64) []uint64 {
+func (g Bigrams) conjunction(terms []term, first int, words []uint64) []uint64 {
 	for i := range words {
 		words[i] = ^uint64(0)
 	}

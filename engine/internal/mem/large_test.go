@@ -1,10 +1,12 @@
-package kernel
+package mem
 
 import (
 	"context"
 	"errors"
 	"slices"
 	"testing"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 )
 
 func TestCopyInPieces(t *testing.T) {
@@ -25,7 +27,7 @@ func TestPiecesStopOnCancellation(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	done := 0
-	err := Catch(func() {
+	err := fault.Catch(func() {
 		for _, hi := range NewBudget(0, nil).NewScope(ctx, 1).Pieces(10 * pieceLength) {
 			done = hi
 			cancel()
@@ -41,7 +43,7 @@ func TestCancelledAllocationIsNotCounted(t *testing.T) {
 	cancel()
 	budget := NewBudget(1<<30, nil)
 	s := budget.NewScope(ctx, 1)
-	err := Catch(func() { Alloc[int64](s, 16<<20) })
+	err := fault.Catch(func() { Alloc[int64](s, 16<<20) })
 	if s.Close(); !errors.Is(err, context.Canceled) || budget.Used() != 0 {
 		t.Errorf("got %v, with %d bytes in use", err, budget.Used())
 	}

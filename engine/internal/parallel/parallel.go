@@ -1,17 +1,25 @@
-package kernel
+// Package parallel runs the tasks of one step on several goroutines.
+//
+// A short query has many parallel steps that each take less time than it does to wake a sleeping
+// core. So the caller always works too, nobody waits for a worker that arrives late, and a worker
+// that is done spins for a moment in case another step follows.
+package parallel
 
 import (
+	"context"
 	"sync"
 	"sync/atomic"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 )
 
-// Parallel runs tasks 0 to n-1, started in order, on up to Threads workers, of which the caller is
+// Run runs tasks 0 to n-1, started in order, on up to so many workers, of which the caller is
 // worker 0. When all have stopped it passes on the first failure.
-func (s *Scope) Parallel(n int, run func(worker, task int)) {
-	workers := min(s.threads, n)
+func (p *Pool) Run(ctx context.Context, threads, n int, run func(worker, task int)) {
+	workers := min(threads, n)
 	if workers <= 1 {
 		for task := range n {
-			s.Check()
+			fault.Check(ctx)
 			run(0, task)
 		}
 		return
@@ -22,9 +30,9 @@ func (s *Scope) Parallel(n int, run func(worker, task int)) {
 	work := func(worker int) {
 		working.RLock()
 		defer working.RUnlock()
-		err := Catch(func() {
+		err := fault.Catch(func() {
 			for task := int(next.Add(1)) - 1; task < n && first.Load() == nil; task = int(next.Add(1)) - 1 {
-				s.Check()
+				fault.Check(ctx)
 				run(worker, task)
 			}
 		})
@@ -33,7 +41,7 @@ func (s *Scope) Parallel(n int, run func(worker, task int)) {
 		}
 	}
 	for worker := 1; worker < workers; worker++ {
-		s.budget.crew.start(func() { work(worker) })
+		p.start(func() { work(worker) })
 	}
 	work(0)
 	if !spinUntil(working.TryLock) {
@@ -42,11 +50,6 @@ func (s *Scope) Parallel(n int, run func(worker, task int)) {
 	err := first.Load()
 	working.Unlock()
 	if err != nil {
-		Fail(*err)
+		fault.Fail(*err)
 	}
-}
-
-// Ranges cuts 0 to n into pieces of the given size and runs them with Parallel.
-func (s *Scope) Ranges(n, size int, run func(worker, lo, hi int)) {
-	s.Parallel((n+size-1)/size, func(worker, task int) { run(worker, task*size, min(n, (task+1)*size)) })
 }

@@ -1,10 +1,21 @@
-package kernel
+// Package mem counts an engine's large buffers against its memory limit, and reuses them.
+//
+// A [Budget] belongs to an engine, and a [Scope] to one piece of work, such as a query. The work
+// takes buffers from its scope and never has to free them: closing the scope gives them all back.
+// A scope also carries the work's context and its number of threads, so that one argument gives a
+// kernel all that it may use.
+//
+// Buffers hold no pointers, so one can serve as any plain type. That is the engine's only unsafe code.
+package mem
 
 import (
 	"errors"
 	"fmt"
 	"math/bits"
 	"sync"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
+	"github.com/trefoil-engine/trefoil/engine/internal/parallel"
 )
 
 // ErrMemoryLimit is the cause of a query that needed more memory than the engine may use.
@@ -16,7 +27,7 @@ var ErrMemoryLimit = errors.New("memory limit exceeded")
 type Budget struct {
 	limit int64
 	evict func(bytes int64) bool
-	crew  *crew
+	pool  *parallel.Pool
 
 	mu        sync.Mutex
 	used      int64 // includes idleBytes
@@ -30,7 +41,7 @@ const maxIdleBytes = 384 << 20
 // NewBudget returns a budget of limit bytes. When it runs out it calls evict, if not nil, which
 // should Release about that many bytes and report whether it released any.
 func NewBudget(limit int64, evict func(bytes int64) bool) *Budget {
-	return &Budget{limit: limit, evict: evict, crew: newCrew(), idle: map[int][][]uint64{}}
+	return &Budget{limit: limit, evict: evict, pool: parallel.NewPool(), idle: map[int][][]uint64{}}
 }
 
 // Used returns the bytes in use, apart from those that wait for reuse.
@@ -54,7 +65,7 @@ func (b *Budget) charge(bytes int64) {
 			return
 		}
 		if bytes > b.limit || b.evict == nil || !b.evict(lacking) {
-			Fail(fmt.Errorf("%w: %.1f MiB more are needed, and the limit is %.1f MiB",
+			fault.Fail(fmt.Errorf("%w: %.1f MiB more are needed, and the limit is %.1f MiB",
 				ErrMemoryLimit, float64(lacking)/(1<<20), float64(b.limit)/(1<<20)))
 		}
 	}

@@ -1,9 +1,11 @@
-package kernel
+package mem
 
 import (
 	"context"
 	"sync"
 	"unsafe"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 )
 
 // Scope is what a piece of work runs within: a context, a number of threads, and the buffers that it
@@ -42,11 +44,7 @@ func (s *Scope) Context() context.Context { return s.ctx }
 func (s *Scope) Threads() int { return s.threads }
 
 // Check fails if the work has been cancelled. Call it every few milliseconds.
-func (s *Scope) Check() {
-	if s.ctx.Err() != nil {
-		Fail(context.Cause(s.ctx))
-	}
-}
+func (s *Scope) Check() { fault.Check(s.ctx) }
 
 // Charge counts memory that the work holds by other means, such as a map, until the scope closes.
 // A negative number gives some back.

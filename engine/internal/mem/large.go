@@ -1,9 +1,11 @@
-package kernel
+package mem
 
 import (
 	"context"
 	"iter"
 	"unsafe"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 )
 
 // This file keeps work on a buffer of hundreds of megabytes from holding up cancellation.
@@ -40,14 +42,14 @@ func Make[T Plain | string](s *Scope, n int) []T {
 	s.Check()
 	var values []T
 	made := make(chan error, 1)
-	go func() { made <- Catch(func() { values = make([]T, n) }) }()
+	go func() { made <- fault.Catch(func() { values = make([]T, n) }) }()
 	select {
 	case err := <-made:
 		if err != nil {
-			Fail(err)
+			fault.Fail(err)
 		}
 	case <-s.ctx.Done():
-		Fail(context.Cause(s.ctx))
+		fault.Fail(context.Cause(s.ctx))
 	}
 	return values
 }
