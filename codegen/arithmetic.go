@@ -49,6 +49,9 @@ func (f *function) arithmetic(e *ir.Expr, a, b value) value {
 		return value{"float64(" + text + ")", null}
 	}
 	result := f.define("v", text)
+	if e.InRange {
+		return value{result, null}
+	}
 	wrong := fmt.Sprintf(map[ir.Op]string{
 		ir.Add: "(%[1]s^%[3]s)&(%[2]s^%[3]s) < 0",
 		ir.Sub: "(%[1]s^%[2]s)&(%[1]s^%[3]s) < 0",

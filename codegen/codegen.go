@@ -15,7 +15,8 @@
 // values, which [Input] describes, so it holds no name or literal of the query.
 //
 // The same text goes to the compiler and to yaegi, so it keeps to the part of Go that yaegi gets
-// right: no switch, closure, map, named result, parallel assignment or newer built-in function.
+// right: no switch, map, named result, parallel assignment or newer built-in function, and no
+// closure that outlives a turn of its loop.
 package codegen
 
 import (

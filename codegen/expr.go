@@ -12,7 +12,16 @@ import (
 func (f *function) expr(e *ir.Expr) value {
 	switch e.Op {
 	case ir.Ref:
+		if force := f.thunks[e.Var]; force != "" {
+			f.printf("%s()", force)
+		}
 		return f.values[e.Var]
+	case ir.With:
+		f.values[e.Var] = f.named(f.expr(e.Args[0]))
+		return f.expr(e.Args[1])
+	case ir.Lazy:
+		f.thunk(e.Var, e.Args[0])
+		return f.expr(e.Args[1])
 	case ir.Const:
 		return value{text: f.input(Input{Role: Parameter, Param: e.Param}, goTypes[e.Type.Kind])}
 	case ir.Null:
@@ -50,6 +59,25 @@ func (f *function) expr(e *ir.Expr) value {
 		args[i] = f.named(f.expr(arg))
 	}
 	return f.apply(e, args)
+}
+
+// thunk declares v, and a closure that gives it the value of e when first called. Each read of v
+// calls it, so e is written once however many branches need it. The closure does not outlive the
+// row, which is the one use of closures that yaegi gets right.
+func (f *function) thunk(v *ir.Var, e *ir.Expr) {
+	result := value{text: f.define("v", zeros[e.Type.Kind])}
+	if e.Type.Nullable {
+		result.null = f.define("null", "true")
+	}
+	pending, force := f.define("pending", "true"), f.fresh("force")
+	f.block(force+" := func()", "", func() {
+		f.block("if "+pending, "", func() {
+			f.printf("%s = false", pending)
+			f.assign(result, f.expr(e))
+		})
+	})
+	f.mayBeUnread(force)
+	f.values[v], f.thunks[v] = result, force
 }
 
 // apply writes an operation that needs all its arguments.

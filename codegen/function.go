@@ -18,8 +18,9 @@ type function struct {
 	outputs    []ir.Type
 	counters   map[string]int
 	values     map[*ir.Var]value
-	driver     *ir.Step // the loop that morsels divide
-	until      string   // a condition on which the loops being written stop early
+	thunks     map[*ir.Var]string // the closure that computes the variable of a Lazy
+	driver     *ir.Step           // the loop that morsels divide
+	until      string             // a condition on which the loops being written stop early
 }
 
 // value is a Go expression without side effects, and another that says whether it is NULL.
@@ -30,7 +31,7 @@ type value struct {
 }
 
 func newFunction() *function {
-	return &function{inputNames: map[Input]string{}, counters: map[string]int{}, values: map[*ir.Var]value{}}
+	return &function{inputNames: map[Input]string{}, counters: map[string]int{}, values: map[*ir.Var]value{}, thunks: map[*ir.Var]string{}}
 }
 
 func (f *function) printf(format string, args ...any) {

@@ -130,17 +130,36 @@ func (c *checker) measure(m Measure, steps []*Step, bound scope) {
 }
 
 func (c *checker) expr(e *Expr, bound scope) {
-	e.walk(func(e *Expr) {
-		switch e.Op {
-		case Ref:
-			c.require(bound[e.Var], "a variable is bound before it is read", e.Var.Label)
-		case Load:
-			at := e.Args[0].Type.Kind
-			c.require((at == Row || at == Key) && e.Type.Kind == e.Column.Type.Kind, "a column is read at a row", e.Column.Label)
-		case Eq, Ne, Lt, Le, Gt, Ge, Same, Add, Sub, Mul:
-			c.require(e.Args[0].Type.Kind == e.Args[1].Type.Kind, "operands are of one kind", e.Args[0].Type.String(), e.Args[1].Type.String())
-		case And, Or, Not:
-			c.require(!slices.ContainsFunc(e.Args, func(a *Expr) bool { return a.Type.Kind != Bool }), "logic takes booleans")
-		}
-	})
+	if e == nil {
+		return
+	}
+	if e.Op == With || e.Op == Lazy {
+		c.binding(e, bound)
+		return
+	}
+	switch e.Op {
+	case Ref:
+		c.require(bound[e.Var], "a variable is bound before it is read", e.Var.Label)
+	case Load:
+		at := e.Args[0].Type.Kind
+		c.require((at == Row || at == Key) && e.Type.Kind == e.Column.Type.Kind, "a column is read at a row", e.Column.Label)
+	case Eq, Ne, Lt, Le, Gt, Ge, Same, Add, Sub, Mul:
+		c.require(e.Args[0].Type.Kind == e.Args[1].Type.Kind, "operands are of one kind", e.Args[0].Type.String(), e.Args[1].Type.String())
+	case And, Or, Not:
+		c.require(!slices.ContainsFunc(e.Args, func(a *Expr) bool { return a.Type.Kind != Bool }), "logic takes booleans")
+	}
+	for _, arg := range e.Args {
+		c.expr(arg, bound)
+	}
+}
+
+func (c *checker) binding(e *Expr, bound scope) {
+	value, body := e.Args[0], e.Args[1]
+	c.require(value.Type == e.Var.Type, "a variable has its value's type", e.Var.Label)
+	c.require(body.Type == e.Type, "a binding has its body's type", e.Var.Label)
+	c.require(!bound[e.Var], "a variable is bound once", e.Var.Label)
+	c.expr(value, bound)
+	bound[e.Var] = true
+	c.expr(body, bound)
+	delete(bound, e.Var)
 }

@@ -32,7 +32,8 @@ func (t Type) String() string {
 	return name
 }
 
-// Expr is a scalar expression. Its Op says which fields it uses.
+// Expr is a scalar expression. Its Op says which fields it uses. It is evaluated as a tree, so a
+// value that is wanted twice is bound to a variable: by a Let step, or by With or Lazy.
 type Expr struct {
 	Op       Op
 	Type     Type
@@ -42,6 +43,9 @@ type Expr struct {
 	Relation *Relation
 	Param    *Param
 	Lo, Hi   int64
+	// InRange says that the result of an Add, Sub or Mul is known to lie within Lo to Hi, so that it
+	// cannot fail and needs no test.
+	InRange bool
 }
 
 // Param is a constant or a function that the host supplies at run time.
@@ -50,6 +54,7 @@ type Param struct {
 	ID       int  // the host's own number for it
 	Partial  bool // a function with a second result, false for NULL
 	Fallible bool // a function that can fail
+	Volatile bool // a function that can give different results for the same arguments
 }
 
 // Op is a scalar operation.
@@ -84,6 +89,12 @@ const (
 	Mul
 	Scale // the number Args[0] times the count Args[1]; Wide unless it is a Float
 	Call  // the function Param
+	// With evaluates Args[0], and then gives Args[1], in which Var stands for that value.
+	With
+	// Lazy is With, but evaluates Args[0] only when Args[1] first reads Var, and not at all for a row
+	// on which it never does. It is rare: it serves a large value that can fail, and that several
+	// branches need but others do not. Args[0] may read the Var of an enclosing Lazy.
+	Lazy
 )
 
 // Unit returns the count 1.

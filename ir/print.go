@@ -176,7 +176,14 @@ func (w *printer) untyped(e *Expr) string {
 		if e.Hi != 0 && e.Hi != math.MaxInt64 && !w.labelled {
 			symbol += fmt.Sprint(e.Lo, "..", e.Hi)
 		}
+		if e.InRange && !w.labelled {
+			symbol += "in range"
+		}
 		return strings.Join(mapped(e.Args, w.operand), " "+symbol+" ")
+	}
+	if e.Op == With || e.Op == Lazy {
+		keyword := map[Op]string{With: "let", Lazy: "let lazy"}[e.Op]
+		return fmt.Sprintf("(%s %s = %s in %s)", keyword, w.variable(e.Var), w.expr(e.Args[0]), w.expr(e.Args[1]))
 	}
 	args := each(e.Args, w.expr)
 	switch e.Op {

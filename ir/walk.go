@@ -13,10 +13,14 @@ func (e *Expr) walk(visit func(*Expr)) {
 	}
 }
 
-// eachVar calls visit on each variable that e reads.
+// eachVar calls visit on each variable that e reads and does not bind.
 func (e *Expr) eachVar(visit func(*Var)) {
+	local := map[*Var]bool{}
 	e.walk(func(e *Expr) {
-		if e.Op == Ref {
+		switch {
+		case e.Op == With || e.Op == Lazy:
+			local[e.Var] = true
+		case e.Op == Ref && !local[e.Var]:
 			visit(e.Var)
 		}
 	})
