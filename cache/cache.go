@@ -4,9 +4,9 @@
 // digest of whatever determines its content), with its checksums in a second
 // file beside it. An entry appears by a rename and is never changed in place,
 // so replacing or evicting it does not disturb a process that has it mapped.
-// Every read checks the whole entry first. One that is absent, truncated,
-// altered, foreign or of another format version is a miss, and the caller
-// makes it again.
+// Get and Map check the whole entry first; after Open, the reader checks the
+// blocks that it needs. An entry that is absent, truncated, altered, foreign or
+// of another format version is a miss, and the caller makes it again.
 //
 // A claim is a name held under a file lock, which the kernel drops when the
 // holder dies. Claims make processes take turns at one entry, and tell work in
@@ -21,7 +21,6 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
-	"syscall"
 	"time"
 )
 
@@ -115,16 +114,6 @@ func (d *Dir) CheckPrivate(kinds ...string) error {
 		if err != nil {
 			return fmt.Errorf("cache folder %s: %w", folder, err)
 		}
-	}
-	return nil
-}
-
-func checkOwner(info fs.FileInfo) error {
-	if stat, ok := info.Sys().(*syscall.Stat_t); ok && stat.Uid != 0 && int(stat.Uid) != os.Geteuid() {
-		return errors.New("it belongs to another user")
-	}
-	if info.Mode().Perm()&0o022 != 0 {
-		return errors.New("others can write to it")
 	}
 	return nil
 }

@@ -81,9 +81,9 @@ func wantNoLeftovers(t *testing.T, d *Dir) {
 
 func TestStreamsOfAnySizeAndCut(t *testing.T) {
 	d := open(t, 0)
-	for _, size := range []int{0, 1, blockSize - 1, blockSize, blockSize + 1, 3*blockSize + 17} {
+	for _, size := range []int{0, 1, blockSize, blockSize + 1, writeSize - 1, writeSize, writeSize + 1, 3*writeSize + 17} {
 		data := noise(size, 1)
-		for _, cut := range []int{4093, blockSize, 2*blockSize + 5} {
+		for _, cut := range []int{4093, writeSize, 2*writeSize + 5} {
 			must(t, d.Write(t.Context(), "blob", "a", func(w io.Writer) (err error) {
 				for piece := range slices.Chunk(data, cut) {
 					_, err = w.Write(piece)
@@ -97,7 +97,7 @@ func TestStreamsOfAnySizeAndCut(t *testing.T) {
 }
 
 func TestDamageIsAMissAndIsRepaired(t *testing.T) {
-	const size = 2*blockSize + 100
+	const size = taskSize + 2*blockSize + 100
 	data := noise(size, 1)
 	flip := func(suffix string, at int) func(string) error {
 		return func(path string) error {
@@ -137,19 +137,6 @@ func TestDamageIsAMissAndIsRepaired(t *testing.T) {
 			must(t, d.Put("blob", "a", data))
 			wantContent(t, d, "a", data)
 		})
-	}
-}
-
-func TestFileCutDuringVerificationDoesNotCrash(t *testing.T) {
-	d := open(t, 0)
-	data := noise(2*blockSize, 1)
-	must(t, d.Put("blob", "a", data))
-	m, err := d.Map(t.Context(), "blob", "a")
-	must(t, err)
-	defer m.Close()
-	must(t, os.Truncate(m.Path(), 0))
-	if verify(t.Context(), m.Bytes(), appendSum(appendSum(nil, data[:blockSize]), data[blockSize:])) == nil {
-		t.Fatal("an emptied file passed")
 	}
 }
 

@@ -1,65 +1,117 @@
 package cache
 
 import (
-	"bytes"
 	"context"
 	"encoding/binary"
 	"errors"
 	"runtime"
 	"runtime/debug"
+	"sync"
 	"sync/atomic"
 
 	"github.com/zeebo/xxh3"
 	"golang.org/x/sync/errgroup"
 )
 
-// blockSize is the unit of checksums and of writes. Aligned writes of this size
-// let Linux keep the file in huge pages, which map several times faster.
-const blockSize = 2 << 20
+const (
+	// blockSize is the unit of checksums. It is what Linux maps around a page
+	// fault, so checking a block reads little that a probe would not.
+	blockSize = 64 << 10
+	// wideBlockSize is the other unit that the format allows. The number of
+	// checksums tells which one an entry has.
+	wideBlockSize = 2 << 20
+	// taskSize is how much one core checks at a time. A second core is not worth waking for less.
+	taskSize = 2 << 20
+)
 
-var errChecksum = errors.New("its checksum does not match")
+var (
+	errChecksum   = errors.New("its checksum does not match")
+	errUnreadable = errors.New("it cannot be read to its end")
+)
+
+// sumTitle is the first line of an entry's checksum file.
+func sumTitle(version, kind, key string) string {
+	return "trefoil " + version + " " + kind + "/" + key + "\n"
+}
 
 // sumHeader opens a checksum file. It ties the block checksums that follow, an
 // XXH3 each, to one format version, one name and one size.
 func sumHeader(kind, key string, size int64) []byte {
-	return binary.LittleEndian.AppendUint64([]byte("trefoil "+format+" "+kind+"/"+key+"\n"), uint64(size))
+	return binary.LittleEndian.AppendUint64([]byte(sumTitle(format, kind, key)), uint64(size))
 }
 
 func appendSum(sums, block []byte) []byte {
 	return binary.LittleEndian.AppendUint64(sums, xxh3.Hash(block))
 }
 
-func sumsSize(size int64) int64 { return 8 * ((size + blockSize - 1) / blockSize) }
+func sumsSize(size, unit int64) int64 { return 8 * ((size + unit - 1) / unit) }
 
-// verify holds data to its block checksums, on every core.
-func verify(ctx context.Context, data, sums []byte) error {
-	blocks := len(sums) / 8
-	var next atomic.Int64
-	check := func() (err error) {
-		// Reading a mapping faults if the disk fails or someone cuts the file short.
-		defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-		defer func() {
-			if recover() != nil {
-				err = errors.New("it cannot be read to its end")
-			}
-		}()
-		var sum [8]byte
+// checksums holds content to the sums of its blocks, and remembers each verdict.
+type checksums struct {
+	unit   int
+	sums   []byte
+	blocks []verdict
+}
+
+type verdict struct {
+	once sync.Once
+	err  error
+}
+
+// verify checks the blocks that hold data[lo:hi], on every core if they are many.
+func (c *checksums) verify(ctx context.Context, data []byte, lo, hi int) error {
+	if lo == hi {
+		return nil
+	}
+	first, end := lo/c.unit, (hi-1)/c.unit+1
+	perTask := taskSize / c.unit
+	if end-first <= perTask {
+		return c.verifyBlocks(data, first, end)
+	}
+	var taken atomic.Int64
+	work := func() error {
 		for ctx.Err() == nil {
-			i := int(next.Add(1)) - 1
-			if i >= blocks {
+			start := first + perTask*int(taken.Add(1)-1)
+			if start >= end {
 				return nil
 			}
-			block := data[i*blockSize : min((i+1)*blockSize, len(data))]
-			if !bytes.Equal(appendSum(sum[:0], block), sums[8*i:8*i+8]) {
-				next.Store(int64(blocks))
-				return errChecksum
+			if err := c.verifyBlocks(data, start, min(start+perTask, end)); err != nil {
+				taken.Store(int64(end))
+				return err
 			}
 		}
 		return ctx.Err()
 	}
 	var others errgroup.Group
-	for range min(blocks, runtime.GOMAXPROCS(0)) - 1 {
-		others.Go(check)
+	for range min((end-first)/perTask, runtime.GOMAXPROCS(0)-1) {
+		others.Go(work)
 	}
-	return errors.Join(check(), others.Wait())
+	return errors.Join(work(), others.Wait())
+}
+
+func (c *checksums) verifyBlocks(data []byte, first, end int) error {
+	for i := first; i < end; i++ {
+		v := &c.blocks[i]
+		v.once.Do(func() {
+			v.err = check(data[i*c.unit:min((i+1)*c.unit, len(data))], binary.LittleEndian.Uint64(c.sums[8*i:]))
+		})
+		if v.err != nil {
+			return v.err
+		}
+	}
+	return nil
+}
+
+func check(block []byte, sum uint64) (err error) {
+	// Reading a mapping faults if the disk fails or someone cuts the file short.
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		if recover() != nil {
+			err = errUnreadable
+		}
+	}()
+	if xxh3.Hash(block) != sum {
+		return errChecksum
+	}
+	return nil
 }

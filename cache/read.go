@@ -8,15 +8,14 @@ import (
 	"io"
 	"os"
 	"time"
-
-	"golang.org/x/sys/unix"
 )
 
-// Mapping is a verified entry, mapped read-only into memory. It stays valid
-// until Close, even if the entry is replaced, evicted or cleared meanwhile.
+// Mapping is an entry, mapped read-only into memory. It stays valid until
+// Close, even if the entry is replaced, evicted or cleared meanwhile.
 type Mapping struct {
-	path string
-	data []byte
+	name, path string
+	data       []byte
+	sums       checksums
 }
 
 // Bytes returns the content, which starts on a page boundary. Writing to it,
@@ -26,6 +25,19 @@ func (m *Mapping) Bytes() []byte { return m.data }
 // Path returns the file that holds the content and nothing else.
 func (m *Mapping) Path() string { return m.path }
 
+// Verify checks the blocks that hold length bytes from offset. Each block is
+// checked once: after that it costs an atomic load. An error wraps ErrMiss, and
+// leaves the other blocks usable. Verify is safe for concurrent use.
+func (m *Mapping) Verify(offset, length int) error {
+	if offset < 0 || length < 0 || length > len(m.data)-offset {
+		return missed(m.name, fmt.Errorf("it has no %d bytes at offset %d", length, offset))
+	}
+	if err := m.sums.verify(context.Background(), m.data, offset, offset+length); err != nil {
+		return missed(m.name, err)
+	}
+	return nil
+}
+
 // Close unmaps the entry. Closing it again does nothing.
 func (m *Mapping) Close() error {
 	data := m.data
@@ -33,7 +45,7 @@ func (m *Mapping) Close() error {
 	if data == nil {
 		return nil
 	}
-	return unix.Munmap(data)
+	return unmapFile(data)
 }
 
 // Get returns a copy of a small entry. Its errors are those of Map.
@@ -49,19 +61,40 @@ func (d *Dir) Get(kind, key string) ([]byte, error) {
 // Map maps an entry, verifies all of it and marks it as used. Unless the name is
 // invalid or ctx has ended, an error wraps ErrMiss and says why.
 func (d *Dir) Map(ctx context.Context, kind, key string) (*Mapping, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	m, err := d.Open(kind, key)
+	if err != nil {
+		return nil, err
+	}
+	if err := m.sums.verify(ctx, m.data, 0, len(m.data)); err != nil {
+		err = errors.Join(err, m.Close())
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		return nil, missed(m.name, err)
+	}
+	return m, nil
+}
+
+// Open is Map for an entry of which little may be read. It checks the name and
+// the size only, so the caller must [Mapping.Verify] bytes before it trusts them.
+func (d *Dir) Open(kind, key string) (*Mapping, error) {
 	path, err := d.file(kind, key)
 	if err != nil {
 		return nil, err
 	}
-	m, err := mapVerified(ctx, path, kind, key)
-	if err != nil {
-		if ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		return nil, fmt.Errorf("%s/%s is %w: %w", kind, key, ErrMiss, err)
+	m := &Mapping{name: kind + "/" + key, path: path}
+	if err := m.open(kind, key); err != nil {
+		return nil, missed(m.name, err)
 	}
 	markUsed(path)
 	return m, nil
+}
+
+func missed(name string, cause error) error {
+	return fmt.Errorf("%s is %w: %w", name, ErrMiss, cause)
 }
 
 // markUsed dates the checksum file, so that the content's own metadata, which
@@ -71,66 +104,71 @@ func markUsed(path string) {
 	_ = os.Chtimes(path+sumSuffix, now, now)
 }
 
-func mapVerified(ctx context.Context, path, kind, key string) (*Mapping, error) {
-	f, size, err := openOwn(path)
+func (m *Mapping) open(kind, key string) error {
+	f, size, err := openOwn(m.path)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer f.Close()
-	sums, err := readSums(path+sumSuffix, sumHeader(kind, key, size), sumsSize(size))
-	if err != nil {
-		return nil, err
+	m.sums, err = readSums(m.path+sumSuffix, sumHeader(kind, key, size), size)
+	if err != nil || size == 0 {
+		return err
 	}
-	m := &Mapping{path: path}
-	if size == 0 {
-		return m, nil
-	}
-	if m.data, err = unix.Mmap(int(f.Fd()), 0, int(size), unix.PROT_READ, unix.MAP_SHARED); err != nil {
-		return nil, err
-	}
-	if err := verify(ctx, m.data, sums); err != nil {
-		return nil, errors.Join(err, m.Close())
-	}
-	return m, nil
+	m.data, err = mapFile(f, int(size))
+	return err
 }
 
-// readSums returns the n bytes of checksums in a file that must open with header.
-func readSums(path string, header []byte, n int64) ([]byte, error) {
-	f, size, err := openOwn(path)
+// readSums returns the checksums of size bytes from a file that must open with header.
+func readSums(path string, header []byte, size int64) (checksums, error) {
+	f, length, err := openOwn(path)
 	if err != nil {
-		return nil, err
+		return checksums{}, err
 	}
 	defer f.Close()
-	if size != int64(len(header))+n {
-		return nil, errChecksum
+	var unit int
+	switch length - int64(len(header)) {
+	case sumsSize(size, blockSize):
+		unit = blockSize
+	case sumsSize(size, wideBlockSize):
+		unit = wideBlockSize
+	default:
+		return checksums{}, errChecksum
 	}
-	content := make([]byte, size)
+	content := make([]byte, length)
 	if _, err := io.ReadFull(f, content); err != nil {
-		return nil, err
+		return checksums{}, err
 	}
 	sums, ok := bytes.CutPrefix(content, header)
 	if !ok {
-		return nil, errChecksum
+		return checksums{}, errChecksum
 	}
-	return sums, nil
+	return checksums{unit: unit, sums: sums, blocks: make([]verdict, len(sums)/8)}, nil
 }
 
 // openOwn opens a regular file that only this user or root can have written.
-// O_NONBLOCK keeps a pipe in its place from blocking the open.
 func openOwn(path string) (*os.File, int64, error) {
-	f, err := os.OpenFile(path, os.O_RDONLY|unix.O_NOFOLLOW|unix.O_NONBLOCK, 0)
+	f, info, err := openRegular(path)
 	if err != nil {
 		return nil, 0, err
+	}
+	if err := checkOwner(info); err != nil {
+		return nil, 0, errors.Join(err, f.Close())
+	}
+	return f, info.Size(), nil
+}
+
+// openRegular opens path if it is a regular file, and not a link to one.
+func openRegular(path string) (*os.File, os.FileInfo, error) {
+	f, err := openUnlinked(path)
+	if err != nil {
+		return nil, nil, err
 	}
 	info, err := f.Stat()
 	if err == nil && !info.Mode().IsRegular() {
 		err = errors.New("it is not a regular file")
 	}
-	if err == nil {
-		err = checkOwner(info)
-	}
 	if err != nil {
-		return nil, 0, errors.Join(err, f.Close())
+		return nil, nil, errors.Join(err, f.Close())
 	}
-	return f, info.Size(), nil
+	return f, info, nil
 }

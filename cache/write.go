@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 )
 
 // ErrTooLarge is wrapped by the error for an entry that alone exceeds the size limit.
@@ -56,11 +57,11 @@ func (d *Dir) writeDraft(ctx context.Context, path, kind, key string, fill func(
 		return 0, err
 	}
 	defer f.Close()
-	w := &blockWriter{ctx: ctx, file: f, limit: d.maxBytes - int64(len(sumHeader(kind, key, 0)))}
+	w := &summingWriter{ctx: ctx, file: f, limit: d.maxBytes - int64(len(sumHeader(kind, key, 0)))}
 	if err := fill(w); err != nil {
 		return 0, err
 	}
-	w.writeBlock(w.partial)
+	w.flush(w.partial)
 	if err := errors.Join(w.err, f.Close()); err != nil {
 		return 0, err
 	}
@@ -85,25 +86,29 @@ func publish(draft, path string) error {
 	return nil
 }
 
-// blockWriter cuts a stream into blocks, which it sums and writes whole.
-type blockWriter struct {
+// writeSize is the unit of writes, a whole number of blocks. Aligned writes of
+// this size let Linux keep the file in huge pages, which map several times faster.
+const writeSize = 2 << 20
+
+// summingWriter cuts a stream into pieces of writeSize, which it sums and writes whole.
+type summingWriter struct {
 	ctx     context.Context
 	file    *os.File
 	limit   int64
-	partial []byte // less than a block, not yet written
+	partial []byte // less than a piece, not yet written
 	sums    []byte
 	size    int64
 	err     error // the first failure, kept in case fill ignores it
 }
 
-func (w *blockWriter) Write(p []byte) (int, error) {
+func (w *summingWriter) Write(p []byte) (int, error) {
 	rest := p
 	for len(rest) > 0 && w.err == nil {
-		n := min(len(rest), blockSize-len(w.partial))
-		if n == blockSize {
-			w.writeBlock(rest[:n])
-		} else if w.partial = append(w.partial, rest[:n]...); len(w.partial) == blockSize {
-			w.writeBlock(w.partial)
+		n := min(len(rest), writeSize-len(w.partial))
+		if n == writeSize {
+			w.flush(rest[:n])
+		} else if w.partial = append(w.partial, rest[:n]...); len(w.partial) == writeSize {
+			w.flush(w.partial)
 			w.partial = w.partial[:0]
 		}
 		rest = rest[n:]
@@ -114,16 +119,18 @@ func (w *blockWriter) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func (w *blockWriter) writeBlock(block []byte) {
-	w.size += int64(len(block))
+func (w *summingWriter) flush(piece []byte) {
+	w.size += int64(len(piece))
 	switch {
 	case w.err != nil:
 	case w.ctx.Err() != nil:
 		w.err = w.ctx.Err()
-	case w.size+sumsSize(w.size) > w.limit:
+	case w.size+sumsSize(w.size, blockSize) > w.limit:
 		w.err = ErrTooLarge
-	case len(block) > 0:
-		w.sums = appendSum(w.sums, block)
-		_, w.err = w.file.Write(block)
+	case len(piece) > 0:
+		for block := range slices.Chunk(piece, blockSize) {
+			w.sums = appendSum(w.sums, block)
+		}
+		_, w.err = w.file.Write(piece)
 	}
 }
