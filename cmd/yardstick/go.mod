@@ -1,6 +1,6 @@
 module github.com/trefoil-engine/trefoil/cmd/yardstick
 
-go 1.26.8
+go 1.26.0
 
 require (
 	github.com/apache/arrow-adbc/go/adbc v1.12.0
