@@ -51,18 +51,16 @@ type Run struct {
 	Blocks []*BlockReport // what has been done
 
 	tables  map[logical.Relation]*catalog.Table
-	planned *logical.Block // a block to plan and not run
+	partial map[logical.Relation]*catalog.Table // some of the rows, which were enough for a LIMIT
+	planned *logical.Block                      // a block to plan and not run
 }
 
 // table computes a relation, once. The columns of stored tables are not read yet.
 func (r *Run) table(relation logical.Relation) *catalog.Table {
-	if r.tables == nil {
-		r.tables = map[logical.Relation]*catalog.Table{}
+	if t := r.tables[relation]; t != nil {
+		return t
 	}
-	if r.tables[relation] == nil {
-		r.tables[relation] = r.compute(relation)
-	}
-	return r.tables[relation]
+	return remember(&r.tables, relation, r.compute(relation))
 }
 
 func (r *Run) compute(relation logical.Relation) *catalog.Table {
@@ -72,19 +70,19 @@ func (r *Run) compute(relation logical.Relation) *catalog.Table {
 	case *logical.Values:
 		return r.constants(relation.Columns, relation.Rows)
 	case *logical.Union:
-		return r.union(relation)
+		return r.union(relation, noLimit)
 	case *logical.Sort:
 		return catalog.Intermediate(r.sort(relation))
 	case *logical.Block:
-		return r.block(relation)
+		return r.block(relation, noLimit)
 	}
 	panic("unknown relation")
 }
 
-func (r *Run) block(b *logical.Block) *catalog.Table {
+func (r *Run) block(b *logical.Block, limit int64) *catalog.Table {
 	switch {
 	case isProjection(b):
-		input := r.table(b.Atoms[0].Input)
+		input := r.atLeast(b.Atoms[0].Input, limit)
 		projected := &catalog.Table{Rows: input.Rows}
 		for _, e := range b.Select {
 			projected.Columns = append(projected.Columns, input.Columns[e.Column])
@@ -97,7 +95,7 @@ func (r *Run) block(b *logical.Block) *catalog.Table {
 		}
 		return r.constants(b.Columns, [][]types.Value{row})
 	}
-	return catalog.Intermediate(r.collect(b, logical.NoLimit))
+	return catalog.Intermediate(r.collectAtLeast(b, limit))
 }
 
 // isProjection reports whether a block only picks columns of its input.
@@ -131,11 +129,19 @@ func (r *Run) constants(fields []types.Field, rows [][]types.Value) *catalog.Tab
 	return catalog.Intermediate(data)
 }
 
-// union is itself a stored table, with indexes of its own, if its inputs are.
-func (r *Run) union(u *logical.Union) *catalog.Table {
+// union is itself a stored table, with indexes of its own, if its inputs are. It takes no more of
+// them once it has limit rows.
+func (r *Run) union(u *logical.Union, limit int64) *catalog.Table {
 	union, parts := &catalog.Table{}, make([][]*catalog.Column, len(u.Columns))
 	for _, input := range u.Inputs {
-		t := r.table(input)
+		missing := limit
+		if limit != noLimit {
+			missing -= int64(union.Rows)
+			if missing <= 0 {
+				break
+			}
+		}
+		t := r.atLeast(input, missing)
 		union.Rows += t.Rows
 		for i, c := range t.Columns {
 			parts[i] = append(parts[i], c)
@@ -174,12 +180,12 @@ func (r *Run) sort(s *logical.Sort) *column.Table {
 	scope, limit := r.Session.Scope, wanted(s)
 	var input *column.Table
 	switch b := r.asRowJoin(s.Input); {
-	case b != nil && len(s.Keys) == 0:
-		input = r.collect(b, limit)
-	case b != nil && 0 < limit && limit <= mostForTop:
-		input = r.top(b, s.Keys, int(limit))
+	case s.Limit == 0:
+		return concat(scope, typesOf(s.Fields()), nil)
 	case len(s.Keys) == 0:
-		input = r.load(r.table(s.Input), limit)
+		input = r.load(r.atLeast(s.Input, limit), limit)
+	case b != nil && limit != noLimit && limit <= mostForTop:
+		input = r.top(b, s.Keys, int(limit))
 	default:
 		input = r.load(r.table(s.Input), logical.NoLimit)
 	}

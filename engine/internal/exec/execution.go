@@ -37,7 +37,7 @@ func (r *Run) start(data *reduce.Join, code *jit.Code, report *BlockReport) *exe
 			ts = append(ts, carriers[c.Type.Kind])
 		}
 		if p.Grouped {
-			x.results[p.Result] = x.aggregate(i, x.partialSums(p, ts))
+			x.results[p.Result] = x.aggregate(i, x.partialSums(p, ts), noLimit)
 		} else {
 			x.results[p.Result] = x.materialise(i, ts, noLimit, false)
 		}

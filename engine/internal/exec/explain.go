@@ -28,10 +28,14 @@ func (r *Run) planOnly(relation logical.Relation, limit int64) {
 		}
 	case *logical.Block:
 		if isProjection(relation) {
-			r.planOnly(relation.Atoms[0].Input, noLimit)
+			r.planOnly(relation.Atoms[0].Input, limit)
 		} else if !isConstant(relation) && r.tables[relation] == nil {
+			if !r.canStop(relation) {
+				limit = noLimit
+			}
+			tables, _ := r.inputs(relation, firstTry(limit))
 			r.planned = relation
-			r.join(relation, limit)
+			r.joinTables(relation, tables, limit)
 			r.planned = nil
 		}
 	}

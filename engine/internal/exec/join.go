@@ -23,7 +23,8 @@ import (
 // It returns nil if there is nothing to run, because the join has no rows. No more than limit rows
 // of the result may be wanted.
 func (r *Run) join(b *logical.Block, limit int64) *execution {
-	return r.joinTables(b, r.inputs(b), limit)
+	tables, _ := r.inputs(b, noLimit)
+	return r.joinTables(b, tables, limit)
 }
 
 func (r *Run) joinTables(b *logical.Block, tables []*catalog.Table, limit int64) *execution {
@@ -116,20 +117,25 @@ type program struct {
 }
 
 // inputs returns the tables of a block's atoms. None is computed under a condition that is never
-// true, so that WHERE 1 = 0 costs nothing and meets no error.
-func (r *Run) inputs(b *logical.Block) []*catalog.Table {
+// true, so that WHERE 1 = 0 costs nothing and meets no error. An Inner atom may stop at limit
+// rows, and whole says that none has.
+func (r *Run) inputs(b *logical.Block, limit int64) (tables []*catalog.Table, whole bool) {
 	never := slices.ContainsFunc(b.Where, func(e *logical.Expr) bool {
 		return e.Op == logical.OpConst && (e.Value.Null || e.Value.Int == 0)
 	})
-	tables := make([]*catalog.Table, len(b.Atoms))
+	tables, whole = make([]*catalog.Table, len(b.Atoms)), true
 	for i, atom := range b.Atoms {
-		if never {
+		switch {
+		case never:
 			tables[i] = catalog.Intermediate(concat(r.Session.Scope, typesOf(atom.Input.Fields()), nil))
-		} else {
+		case atom.Role == logical.Inner:
+			tables[i] = r.atLeast(atom.Input, limit)
+			whole = whole && tables[i] == r.tables[atom.Input]
+		default:
 			tables[i] = r.table(atom.Input)
 		}
 	}
-	return tables
+	return tables, whole
 }
 
 func (q *Query) plannedFor(v variant) *planned {

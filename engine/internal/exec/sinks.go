@@ -2,7 +2,9 @@ package exec
 
 import (
 	"errors"
+	"sync/atomic"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
@@ -24,12 +26,12 @@ func typesOf(fields []types.Field) []types.Type {
 	return ts
 }
 
-// collect computes a block: all of it, or at least limit rows.
-func (r *Run) collect(b *logical.Block, limit int64) *column.Table {
-	x, scope := r.join(b, limit), r.Session.Scope
+// collect computes a block from the tables of its atoms: all of it, or at least limit rows.
+func (r *Run) collect(b *logical.Block, tables []*catalog.Table, limit int64) *column.Table {
+	x, scope := r.joinTables(b, tables, limit), r.Session.Scope
 	switch {
 	case x != nil && b.Grouped:
-		return x.aggregateBlock(b)
+		return x.aggregateBlock(b, limit)
 	case x != nil:
 		return x.materialise(x.last(), typesOf(b.Columns), limit, keepsOrder(b))
 	case b.Grouped:
@@ -60,12 +62,15 @@ func untilEnough(f func(enough func())) {
 // materialise runs a pipeline into a table.
 func (x *execution) materialise(index int, ts []types.Type, limit int64, ordered bool) *column.Table {
 	var builders []*column.Builder
+	var made atomic.Int64
 	untilEnough(func(enough func()) {
-		x.runPipeline(index, sink{ts, limit, ordered || limit != noLimit, func(w *worker) {
+		x.runPipeline(index, sink{ts, limit, ordered || limit != noLimit && limit <= mostLimitRows, func(w *worker) {
 			builder := column.NewBuilder(x.scope(), ts)
 			builders = append(builders, builder)
 			w.flush = func(rows int) {
-				if builder.Append(w.vectors, rows); limit != noLimit && int64(builder.Rows()) >= limit {
+				builder.Append(w.vectors, rows)
+				total := made.Add(int64(rows))
+				if limit != noLimit && total >= limit {
 					enough()
 				}
 			}
@@ -117,8 +122,8 @@ func (r *Run) top(b *logical.Block, keys []logical.SortKey, limit int) *column.T
 	return concat(scope, ts, parts)
 }
 
-// aggregate runs a grouped pipeline into a table.
-func (x *execution) aggregate(index int, spec group.Spec) *column.Table {
+// aggregate runs a grouped pipeline into a table. It may stop at limit groups.
+func (x *execution) aggregate(index int, spec group.Spec, limit int64) *column.Table {
 	var ts []types.Type
 	for _, key := range spec.Keys {
 		ts = append(ts, key.Type)
@@ -127,10 +132,18 @@ func (x *execution) aggregate(index int, spec group.Spec) *column.Table {
 		ts = append(ts, measure.Result)
 	}
 	var tables []*group.Table
-	x.runPipeline(index, sink{ts, noLimit, false, func(w *worker) {
-		table := group.New(x.scope(), spec)
-		tables, w.flush = append(tables, table), func(rows int) { table.Add(w.vectors, rows) }
-	}})
+	untilEnough(func(enough func()) {
+		x.runPipeline(index, sink{ts, noLimit, false, func(w *worker) {
+			table := group.New(x.scope(), spec)
+			tables = append(tables, table)
+			w.flush = func(rows int) {
+				table.Add(w.vectors, rows)
+				if limit != noLimit && int64(table.Groups()) >= limit {
+					enough()
+				}
+			}
+		}})
+	})
 	if tables == nil {
 		tables = append(tables, group.New(x.scope(), spec))
 	}
@@ -138,13 +151,13 @@ func (x *execution) aggregate(index int, spec group.Spec) *column.Table {
 	return group.Merge(x.scope(), tables)
 }
 
-func (x *execution) aggregateBlock(b *logical.Block) *column.Table {
+func (x *execution) aggregateBlock(b *logical.Block, limit int64) *column.Table {
 	spec, keys := groupsOf(b, x), len(b.Select)
 	measures := make([]group.Measure, len(x.lowered.Pipelines[x.last()].Measures))
 	for aggregate, m := range x.lowered.Measures {
 		measures[m] = spec.Measures[aggregate]
 	}
-	grouped := x.aggregate(x.last(), group.Spec{Keys: spec.Keys, Measures: measures})
+	grouped := x.aggregate(x.last(), group.Spec{Keys: spec.Keys, Measures: measures}, limit)
 	result := &column.Table{Rows: grouped.Rows, Columns: grouped.Columns[:keys:keys]}
 	for _, m := range x.lowered.Measures {
 		result.Columns = append(result.Columns, grouped.Columns[keys+m])

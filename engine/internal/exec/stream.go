@@ -24,7 +24,7 @@ func (r *Run) Stream(out Output) { r.stream(r.Relation, out, noLimit) }
 
 // stream emits a relation, of which limit rows may be enough.
 func (r *Run) stream(relation logical.Relation, out Output, limit int64) {
-	if b := r.asRowJoin(relation); b != nil {
+	if b := r.asRowJoin(relation); b != nil && !r.mayStopInputs(b, limit) {
 		r.streamJoin(b, out, limit)
 		return
 	}
@@ -40,7 +40,7 @@ func (r *Run) stream(relation logical.Relation, out Output, limit int64) {
 			return
 		}
 	}
-	data := r.load(r.table(relation), limit)
+	data := r.load(r.atLeast(relation, limit), limit)
 	var vectors []*column.Vector
 	for i, c := range data.Columns {
 		vectors = append(vectors, column.NewVector(relation.Fields()[i].Type, c.Valid != nil))

@@ -78,6 +78,9 @@ func (t *Table) Add(vectors []*column.Vector, n int) {
 	}
 }
 
+// Groups returns how many groups the table has.
+func (t *Table) Groups() int { return t.groups }
+
 // open starts the groups that the batch is the first to have.
 func (t *Table) open(vectors []*column.Vector, groups int) {
 	t.fresh = rowsOfNew(t.fresh, t.numbers, t.groups, groups)

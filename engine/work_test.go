@@ -1,0 +1,59 @@
+package engine_test
+
+import (
+	"testing"
+
+	"github.com/trefoil-engine/trefoil/engine"
+)
+
+// wideRows is the size of l and r, whose join on g has a third of its square.
+const wideRows = 30_000
+
+// withWideJoin returns an engine with too little memory for the join of its tables l and r on g.
+func withWideJoin(t *testing.T) *engine.Engine {
+	e := open(t, engine.Options{Settings: interpreted, MemoryLimit: 128 << 20})
+	ints(t, e, "l", "id a g", wideRows, func(i int) []int64 { return []int64{int64(i), int64(i * 7 % wideRows), int64(i % 3)} })
+	ints(t, e, "r", "id x g", wideRows, func(i int) []int64 { return []int64{int64(i), int64(i * 3), int64(i % 3)} })
+	return e
+}
+
+// expectLinear is expect for a query that must take a few steps for each row of l and r.
+func expectLinear(t *testing.T, e *engine.Engine, sql string, want ...string) {
+	t.Helper()
+	if steps := expect(t, e, sql, want...).Steps; steps > 20*wideRows {
+		t.Errorf("%s\ntook %d steps", sql, steps)
+	}
+}
+
+func TestLimitStopsWhatCanStop(t *testing.T) {
+	const pairs = "SELECT l.id AS p, r.id AS q FROM l JOIN r USING (g)"
+	e := withWideJoin(t)
+	for _, sql := range []string{
+		"SELECT l.id, r.id FROM l FULL JOIN r USING (g)",
+		"SELECT g, l.id + r.id FROM l FULL JOIN r USING (g) WHERE (l.id + r.id) % 5000 = 7",
+		"SELECT l.id, r.id, m.id FROM l FULL JOIN r USING (g) FULL JOIN l m ON m.id = r.x",
+		"SELECT l.id, m.a FROM l FULL JOIN r USING (g) JOIN l m ON m.id = r.x",
+		"SELECT 1, 2 UNION ALL " + pairs,
+		pairs + " UNION SELECT 1, 2",
+		"SELECT DISTINCT l.id, r.id FROM l JOIN r USING (g)",
+		"SELECT DISTINCT p + q FROM (" + pairs + " UNION ALL " + pairs + ")",
+		"SELECT p * 2, (SELECT max(x) FROM r WHERE r.id = q) FROM (" + pairs + " GROUP BY 1, 2)",
+		"WITH w AS (" + pairs + ") SELECT * FROM w UNION ALL SELECT q, p FROM w",
+		"WITH w AS (" + pairs + ") SELECT u.p, v.q FROM w u JOIN w v ON u.q = v.p",
+	} {
+		expectLinear(t, e, "SELECT count(*) FROM ("+sql+" LIMIT 10 OFFSET 2)", "10")
+		expectLinear(t, e, sql+" LIMIT 0")
+		rows, stats, err := answer(t.Context(), e, sql+" LIMIT 10")
+		if err != nil || len(rows) != 10 || stats.Steps > 20*wideRows {
+			t.Errorf("%s LIMIT 10\ngave %d rows in %d steps, and %v", sql, len(rows), stats.Steps, err)
+		}
+	}
+	explain(t, e, interpreted, "SELECT p + q FROM ("+pairs+" UNION SELECT 1, 2) LIMIT 10", "")
+}
+
+func TestLimitGoesOnUntilItHasEnough(t *testing.T) {
+	e := withWideJoin(t)
+	const late = "WITH w AS (SELECT l.id, x FROM l JOIN r USING (id)) SELECT u.id FROM w u JOIN w v USING (x) WHERE u.id + v.id >= 59996 LIMIT 5"
+	expect(t, e, "SELECT count(*), sum(id) FROM ("+late+")", "2\t59997")
+	expect(t, e, "SELECT count(*) FROM (SELECT g FROM l WHERE id % 2 = 0 UNION SELECT id FROM r WHERE x % 89997 = 0 LIMIT 5)", "4")
+}
