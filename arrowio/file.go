@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
+	"strings"
 	"sync"
 	"weak"
 
@@ -125,6 +127,10 @@ func (f *file) contents(ctx context.Context) (contents *ipcfile.Contents, err er
 		}
 	}
 	return contents, err
+}
+
+func (f *file) has(name string) bool {
+	return slices.ContainsFunc(f.fields, func(field arrow.Field) bool { return strings.EqualFold(field.Name, name) })
 }
 
 func (f *file) rows() (n int) {

@@ -34,6 +34,7 @@ type Source struct {
 	byName  map[string]*column // in lower case
 	schema  *arrow.Schema
 	parts   []int64
+	chunks  []chunk
 	version string
 }
 
@@ -71,6 +72,7 @@ func OpenContext(ctx context.Context, path string, opts Options) (*Source, error
 	allCSV := !slices.ContainsFunc(s.files, func(f *file) bool { return f.csv == nil })
 	for i := range s.files {
 		s.addFile(i, allCSV)
+		s.addChunks(i)
 	}
 	s.addPartitions()
 	s.schema = s.finalSchema()

@@ -82,10 +82,11 @@ func Values[T arrow.FixedWidthType](a arrow.Array) []T {
 	return arrow.GetValues[T](a.Data(), 1)
 }
 
-// A Piece is Rows rows of a column: those of Array, or its only value over and over, or NULLs if it is nil.
-type Piece struct {
-	Array arrow.Array
-	Rows  int
+// Make returns an array that holds references of its own to the buffers.
+func Make(t arrow.DataType, rows, nulls int, buffers ...*memory.Buffer) arrow.Array {
+	data := array.NewData(t, rows, buffers, nil, nulls, 0)
+	defer data.Release()
+	return array.MakeFromData(data)
 }
 
 // A concat is the array that Concat is filling.
@@ -98,7 +99,7 @@ type concat struct {
 }
 
 // Concat joins pieces into one array of the plain type t, which each piece's type must widen to.
-// It allocates each buffer once, at its final size, and relies on mem to zero it.
+// It allocates each buffer once, at its final size.
 func Concat(ctx context.Context, t arrow.DataType, pieces []Piece, mem memory.Allocator) (arrow.Array, error) {
 	c := &concat{ctx: ctx, pieces: pieces, buffers: work.Buffers{Allocator: mem}}
 	defer c.buffers.Release()
@@ -126,9 +127,7 @@ func Concat(ctx context.Context, t arrow.DataType, pieces []Piece, mem memory.Al
 	if c.nulls == 0 {
 		buffers[0] = nil
 	}
-	data := array.NewData(t, c.rows, buffers, nil, c.nulls, 0)
-	defer data.Release()
-	return array.MakeFromData(data), nil
+	return Make(t, c.rows, c.nulls, buffers...), nil
 }
 
 // A mover stores the value at a place of one array in a row of the result, and reports whether it fits there.
@@ -140,13 +139,13 @@ func (c *concat) each(prepare func(values arrow.Array) mover) error {
 	c.nulls = c.rows
 	for _, p := range c.pieces {
 		if p.Array != nil && p.Array.NullN() < p.Array.Len() {
-			values, place := Unwrap(p.Array)
-			move, last := prepare(values), p.Array.Len()-1
+			values, place := p.unwrap()
+			move := prepare(values)
 			for i := range p.Rows {
 				if i&0xffff == 0 && c.ctx.Err() != nil {
 					return c.ctx.Err()
 				}
-				if at := place(min(i, last)); at >= 0 {
+				if at := place(i); at >= 0 {
 					if !move(row+i, at) {
 						return fmt.Errorf("the %s value %s does not fit the type that the other files need", values.DataType(), values.ValueStr(at))
 					}

@@ -12,6 +12,20 @@ type Buffers struct {
 
 // New returns a zeroed buffer of n bytes.
 func (b *Buffers) New(n int) *memory.Buffer {
+	buffer := b.Dirty(n)
+	clear(buffer.Bytes())
+	return buffer
+}
+
+// Copy returns a buffer that holds a copy of data.
+func (b *Buffers) Copy(data []byte) *memory.Buffer {
+	buffer := b.Dirty(len(data))
+	copy(buffer.Bytes(), data)
+	return buffer
+}
+
+// Dirty returns a buffer of n arbitrary bytes.
+func (b *Buffers) Dirty(n int) *memory.Buffer {
 	buffer := memory.NewResizableBuffer(b.Allocator)
 	buffer.Resize(n)
 	b.held = append(b.held, buffer)
