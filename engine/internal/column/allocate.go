@@ -10,9 +10,6 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
-// taskRows is the size of one parallel task. It is a multiple of 8, so tasks share no byte of Valid.
-const taskRows = 1 << 16
-
 // Allocator returns an Arrow allocator of zeroed, 8-byte aligned memory that is freed when s closes.
 // At the memory limit it panics as fault.Fail does.
 func Allocator(s *mem.Scope) memory.Allocator { return scoped{s} }

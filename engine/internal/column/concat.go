@@ -5,6 +5,7 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow/bitutil"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -34,7 +35,7 @@ func Concat(s *mem.Scope, t types.Type, parts []*Column) *Column {
 // overParts calls run, in parallel, on ranges that cover each part. Part i has starts[i+1]-starts[i]
 // items, and lo and hi count from its first.
 func overParts(s *mem.Scope, starts []int, run func(part, lo, hi int)) {
-	s.Ranges(starts[len(starts)-1], taskRows, func(_, lo, hi int) {
+	s.Ranges(starts[len(starts)-1], cost.CopyTaskRows, func(_, lo, hi int) {
 		after, _ := slices.BinarySearch(starts, lo+1)
 		for part := after - 1; starts[part] < hi; part++ {
 			run(part, max(lo, starts[part])-starts[part], min(hi, starts[part+1])-starts[part])

@@ -4,6 +4,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/bitutil"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
@@ -127,7 +128,7 @@ func (k chunk) readValid() {
 }
 
 func (k chunk) ranges(run func(lo, hi int)) {
-	k.scope.Ranges(k.Len, taskRows, func(_, lo, hi int) { run(lo, hi) })
+	k.scope.Ranges(k.Len, cost.CopyTaskRows, func(_, lo, hi int) { run(lo, hi) })
 }
 
 func widen[To interface {
@@ -135,7 +136,7 @@ func widen[To interface {
 	mem.Plain
 }, From number](k chunk, from []From) []To {
 	to := mem.Scratch[To](k.scope, len(from))
-	k.scope.Ranges(len(from), taskRows, func(_, lo, hi int) { convert(to[lo:hi], from[lo:hi]) })
+	k.scope.Ranges(len(from), cost.CopyTaskRows, func(_, lo, hi int) { convert(to[lo:hi], from[lo:hi]) })
 	return to
 }
 

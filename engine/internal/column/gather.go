@@ -1,6 +1,7 @@
 package column
 
 import (
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
@@ -47,12 +48,12 @@ func Reorder(s *mem.Scope, c *Column, rows []int32) *Column {
 }
 
 func gather[T mem.Plain](s *mem.Scope, to, from []T, rows []int32) {
-	s.Ranges(len(rows), taskRows, func(_, lo, hi int) { pick(to[lo:hi], from, rows[lo:hi]) })
+	s.Ranges(len(rows), cost.CopyTaskRows, func(_, lo, hi int) { pick(to[lo:hi], from, rows[lo:hi]) })
 }
 
 func gatherBits(s *mem.Scope, from []byte, rows []int32) []byte {
 	to := mem.Alloc[byte](s, bitmapBytes(len(rows)))
-	s.Ranges(len(rows), taskRows, func(_, lo, hi int) {
+	s.Ranges(len(rows), cost.CopyTaskRows, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			to[i>>3] |= from[rows[i]>>3] >> (rows[i] & 7) & 1 << (i & 7)
 		}
@@ -75,7 +76,7 @@ func (c *Column) gatherStrings(s *mem.Scope, from *Column, rows []int32) {
 func (c *Column) spell(s *mem.Scope, text func(row int) string) {
 	c.Offsets = mem.Scratch[int64](s, c.Len+1)
 	c.Offsets[0] = 0
-	s.Ranges(c.Len, taskRows, func(_, lo, hi int) {
+	s.Ranges(c.Len, cost.CopyTaskRows, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			c.Offsets[i+1] = int64(len(text(i)))
 		}
@@ -84,7 +85,7 @@ func (c *Column) spell(s *mem.Scope, text func(row int) string) {
 		c.Offsets[i+1] += c.Offsets[i]
 	}
 	c.Bytes = mem.Scratch[byte](s, int(c.Offsets[c.Len]))
-	s.Ranges(c.Len, taskRows, func(_, lo, hi int) {
+	s.Ranges(c.Len, cost.CopyTaskRows, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			copy(c.Bytes[c.Offsets[i]:], text(i))
 		}

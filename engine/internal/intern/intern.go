@@ -127,7 +127,7 @@ func (t *Table) addWord(word int64) int32 {
 
 func (t *Table) addWords(words []int64, nulls []bool, codes []int32) {
 	t.words.reserve(len(words))
-	t.words.touch(words, codes)
+	t.words.prefetch(words, codes)
 	for i, word := range words {
 		if nulls != nil && nulls[i] {
 			codes[i] = t.addNull()

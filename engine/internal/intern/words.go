@@ -5,15 +5,12 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
 
-const (
-	// cachedSlots is the size up to which a wordMap is taken to stay in the processor's cache.
-	cachedSlots = 1 << 15
-	// checkSlots is how many slots a long loop visits between checks for cancellation.
-	checkSlots = 1 << 12
-)
+// checkSlots is how many slots a long loop visits between checks for cancellation.
+const checkSlots = 1 << 12
 
 // wordMap is open addressing with linear probing, at most five eighths full. A key's home is the
 // top bits of its hash, so growing reads and writes both arrays in order.
@@ -72,10 +69,10 @@ func compact(slots [][2]int64) [][2]int64 {
 	return slots[:n]
 }
 
-// touch brings the keys' slots into the cache. No branch depends on what it loads, so the misses
+// prefetch brings the keys' slots into the cache. No branch depends on what it loads, so the misses
 // overlap. It overwrites sink only to keep the loads from being compiled away.
-func (m *wordMap) touch(words []int64, sink []int32) {
-	if len(m.slots) <= cachedSlots {
+func (m *wordMap) prefetch(words []int64, sink []int32) {
+	if len(m.slots) <= cost.CachedSlots {
 		return
 	}
 	slots, shift, sink := m.slots, m.shift&63, sink[:len(words)]
@@ -88,7 +85,7 @@ func (m *wordMap) touch(words []int64, sink []int32) {
 // keys that follow: none if this one stopped too few to pay.
 func (m *wordMap) findAll(words []int64, codes []int32, f *filter) *filter {
 	if f == nil {
-		m.touch(words, codes)
+		m.prefetch(words, codes)
 		for i, word := range words {
 			codes[i] = m.find(word)
 		}
@@ -140,7 +137,7 @@ func (f *filter) admits(h uint64) int {
 // filterFor returns the filter, if any, for n probes. The caller whose probes make one worth its
 // cost builds it, while the others go on without.
 func (m *wordMap) filterFor(n int) *filter {
-	if f := m.filter.Load(); f != nil || len(m.slots) <= cachedSlots {
+	if f := m.filter.Load(); f != nil || len(m.slots) <= cost.CachedSlots {
 		return f
 	}
 	worth := int64(len(m.slots) / 4)

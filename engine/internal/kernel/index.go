@@ -1,6 +1,9 @@
 package kernel
 
-import "github.com/trefoil-engine/trefoil/engine/internal/mem"
+import (
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
+)
 
 // Index lists the rows that have each key: Rows[Offsets[key]:Offsets[key+1]]. If Rows is nil the
 // table is sorted by key, and the offsets are rows themselves.
@@ -18,12 +21,6 @@ func (x Index) spanOf(key int32) Span {
 	return Span{x.Offsets[key], x.Offsets[key+1]}
 }
 
-const (
-	indexTaskRows = taskRows / 8
-	// spanRows is how many rows that lie together cost as much as the cache misses of getting to them.
-	spanRows = 32
-)
-
 // Reach returns how many rows have a key of the set: exactly for a small set, else as an estimate.
 func (x Index) Reach(set *KeySet) int {
 	const samples = 128
@@ -39,7 +36,7 @@ func (x Index) Reach(set *KeySet) int {
 // It touches no other row.
 func (x Index) Select(s *mem.Scope, set *KeySet, filters []Filter) []int32 {
 	if set.list == nil {
-		tasks := min((x.Reach(set)+spanRows*set.Count)/indexTaskRows+1, 64*s.Threads(), len(set.Words))
+		tasks := min((x.Reach(set)+cost.SpanRows*set.Count)/cost.IndexTaskRows+1, 64*s.Threads(), len(set.Words))
 		return sift(s, tasks, filters, func(task int, v *sieve) {
 			set.batches(task*len(set.Words)/tasks, (task+1)*len(set.Words)/tasks, func(keys []int32) {
 				var spans [keyBatch]Span
@@ -51,7 +48,7 @@ func (x Index) Select(s *mem.Scope, set *KeySet, filters []Filter) []int32 {
 		})
 	}
 	spans := make([]Span, len(set.list))
-	s.Ranges(len(spans), 2*indexTaskRows/spanRows, func(_, lo, hi int) {
+	s.Ranges(len(spans), 2*cost.IndexTaskRows/cost.SpanRows, func(_, lo, hi int) {
 		for i, key := range set.list[lo:hi] {
 			spans[lo+i] = x.spanOf(key)
 		}
@@ -64,7 +61,7 @@ func SelectSet(s *mem.Scope, set *KeySet, filters []Filter) []int32 {
 	if set.list != nil {
 		return Select(s, Listed(set.list), filters)
 	}
-	tasks := min(set.Count/listTaskRows+1, 64*s.Threads(), len(set.Words))
+	tasks := min(set.Count/cost.ScatteredTaskRows+1, 64*s.Threads(), len(set.Words))
 	return sift(s, tasks, filters, func(task int, v *sieve) {
 		set.batches(task*len(set.Words)/tasks, (task+1)*len(set.Words)/tasks, v.addList)
 	})
@@ -80,11 +77,11 @@ func (x Index) selectSpans(s *mem.Scope, spans []Span, filters []Filter) []int32
 	pieces, starts, size := make([]Span, 0, len(spans)), []int{0}, int32(0)
 	for _, rest := range spans {
 		for rest.Lo < rest.Hi {
-			if size >= indexTaskRows {
+			if int(size) >= cost.IndexTaskRows {
 				starts, size = append(starts, len(pieces)), 0
 			}
-			n := min(rest.Hi-rest.Lo, taskRows)
-			pieces, size, rest.Lo = append(pieces, Span{rest.Lo, rest.Lo + n}), size+n+spanRows, rest.Lo+n
+			n := min(rest.Hi-rest.Lo, int32(cost.TaskRows))
+			pieces, size, rest.Lo = append(pieces, Span{rest.Lo, rest.Lo + n}), size+n+int32(cost.SpanRows), rest.Lo+n
 		}
 	}
 	starts = append(starts, len(pieces))

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
 
@@ -33,7 +34,7 @@ func Bounds[T int32 | int64](values []T, valid []byte, rows Rows, lo, hi int) [2
 // AsKeys returns, by row, the values of some rows as keys: -1 for a NULL or one that is out of range.
 func AsKeys[T int32 | int64](s *mem.Scope, values []T, valid []byte, rows Rows) []int32 {
 	keys := mem.Scratch[int32](s, len(values))
-	s.Ranges(rows.N, 4*taskRows, func(_, lo, hi int) {
+	s.Ranges(rows.N, 4*cost.TaskRows, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			row := rows.At(i)
 			if keys[row] = int32(values[row]); uint64(values[row]) > MaxKey || isNull(valid, row) {
@@ -46,7 +47,7 @@ func AsKeys[T int32 | int64](s *mem.Scope, values []T, valid []byte, rows Rows) 
 
 // FillNulls writes a value under each NULL.
 func FillNulls(s *mem.Scope, values []int32, valid []byte, with int32) {
-	s.Ranges((len(values)+7)/8, taskRows, func(_, lo, hi int) {
+	s.Ranges((len(values)+7)/8, cost.TaskRows, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			for nulls := ^valid[i]; nulls != 0; nulls &= nulls - 1 {
 				if row := i*8 + bits.TrailingZeros8(nulls); row < len(values) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
 
@@ -14,9 +15,6 @@ type KeySet struct {
 	Count int
 	list  []int32 // the keys in order, if they are few; that spares a pass over Words
 }
-
-// listedKeys is the size up to which a set also lists its keys.
-const listedKeys = 2048
 
 // Has reports whether key is in the set.
 func (s *KeySet) Has(key int32) bool {
@@ -42,10 +40,20 @@ func (s *KeySet) batches(lo, hi int, visit func(keys []int32)) {
 	visit(keys[:n])
 }
 
+// Keys returns the keys in order. The caller must not change them.
+func (s *KeySet) Keys() []int32 {
+	if s.list != nil {
+		return s.list
+	}
+	list := make([]int32, 0, s.Count)
+	s.batches(0, len(s.Words), func(keys []int32) { list = append(list, keys...) })
+	return list
+}
+
 // sample returns all the keys if they are at most n, and otherwise about n from across the set.
 func (s *KeySet) sample(n int) []int32 {
 	if s.Count <= n {
-		return s.list
+		return s.Keys()
 	}
 	keys := make([]int32, 0, n)
 	for i := range n {
@@ -94,10 +102,8 @@ func NewKeySet(words []uint64) *KeySet {
 	for _, word := range words {
 		s.Count += bits.OnesCount64(word)
 	}
-	if s.Count <= listedKeys {
-		list := make([]int32, 0, s.Count)
-		s.batches(0, len(words), func(keys []int32) { list = append(list, keys...) })
-		s.list = list
+	if s.Count <= cost.ListedKeys {
+		s.list = s.Keys()
 	}
 	return s
 }
@@ -135,7 +141,7 @@ func Intersect(s *mem.Scope, a, b *KeySet) *KeySet {
 // have such a key. It costs a read and a write for each row.
 func KeysOf(s *mem.Scope, keys []int32, rows Rows, domain int) (set *KeySet, inside int) {
 	size := domain/64 + 1
-	if rows.N <= listedKeys {
+	if rows.N <= min(cost.ListedKeys, batchRows) {
 		return fewKeysOf(mem.Alloc[uint64](s, size), keys, rows, domain)
 	}
 	words, outside := make([][]uint64, s.Threads()), atomic.Int64{}
@@ -161,7 +167,7 @@ func KeysOf(s *mem.Scope, keys []int32, rows Rows, domain int) (set *KeySet, ins
 }
 
 func fewKeysOf(words []uint64, keys []int32, rows Rows, domain int) (set *KeySet, inside int) {
-	var buffer [listedKeys]int32
+	var buffer [batchRows]int32
 	list := make([]int32, 0, rows.N)
 	inside = rows.N
 	for _, key := range rows.Gather(keys, 0, rows.N, buffer[:]) {

@@ -3,6 +3,7 @@ package kernel
 import (
 	"slices"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
 
@@ -36,18 +37,15 @@ func (r Rows) Gather(values []int32, lo, hi int, buffer []int32) []int32 {
 	return buffer
 }
 
-const (
-	batchRows    = 2048     // rows that pass through the filters together, and fit the L1 cache
-	taskRows     = 32 << 10 // rows that are worth handing to another worker
-	listTaskRows = 256      // the same, of rows that may each miss the cache
-)
+// batchRows is how many rows pass through the filters together, and fit the L1 cache.
+const batchRows = 2048
 
 // taskSize returns how many of the rows are worth a task. Listed rows cost more, in cache misses.
 func (r Rows) taskSize() int {
 	if r.List != nil {
-		return max(listTaskRows, min(r.N/16, taskRows))
+		return max(cost.ScatteredTaskRows, min(r.N/16, cost.TaskRows))
 	}
-	return taskRows
+	return cost.TaskRows
 }
 
 // Filter is a test of rows. Its functions are safe for concurrent use.
@@ -97,7 +95,7 @@ func sift(s *mem.Scope, tasks int, filters []Filter, feed func(task int, v *siev
 		}
 	}
 	all := mem.Scratch[int32](s, starts[tasks])
-	s.Ranges(tasks, 1+8*taskRows*tasks/(len(all)+1), func(_, lo, hi int) {
+	s.Ranges(tasks, 1+8*cost.TaskRows*tasks/(len(all)+1), func(_, lo, hi int) {
 		for i, p := range pieces[lo:hi] {
 			copy(all[starts[lo+i]:], sieves[p.worker].passed[p.lo:p.hi])
 		}

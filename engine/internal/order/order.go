@@ -13,18 +13,13 @@ import (
 	"math/bits"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
 
-const (
-	// insertionRows is the size up to which an insertion sort is quicker than a radix pass.
-	insertionRows = 24
-	// taskRows is the size from which work is shared among threads, and checks for cancellation.
-	taskRows = 1 << 15
-	// radixBits is the widest digit: more buckets than this no longer fill within the cache.
-	radixBits = 9
-)
+// radixBits is the widest digit: more buckets than this no longer fill within the cache.
+const radixBits = 9
 
 // Rows returns the first limit rows of t in order, or all for logical.NoLimit. Rows that tie keep
 // their order in t.
@@ -77,8 +72,8 @@ func (s span) size() int { return s.hi - s.lo }
 // sortFrom sorts a span whose rows tie on every word before at.
 func (st *sorter) sortFrom(s span, at position) {
 	for more := true; more; at, more = st.after(at, st.words[s.lo]) {
-		if s.alone && s.size() > taskRows {
-			st.scope.Ranges(s.size(), taskRows, func(_, lo, hi int) { st.load(at, s.lo+lo, s.lo+hi) })
+		if s.alone && s.size() > cost.TaskRows {
+			st.scope.Ranges(s.size(), cost.TaskRows, func(_, lo, hi int) { st.load(at, s.lo+lo, s.lo+hi) })
 		} else {
 			for lo, hi := range st.scope.Pieces(s.size()) {
 				st.load(at, s.lo+lo, s.lo+hi)
@@ -93,7 +88,7 @@ func (st *sorter) sortFrom(s span, at position) {
 // sortWords sorts a span whose words at a position are loaded. If they are all the same it does
 // nothing and returns false, which spares a level of recursion for each word of a shared prefix.
 func (st *sorter) sortWords(s span, at position) bool {
-	if s.size() > taskRows/8 {
+	if s.size() > cost.TaskRows/8 {
 		st.scope.Check()
 	}
 	words := st.words[s.lo:s.hi]
@@ -106,7 +101,7 @@ func (st *sorter) sortWords(s span, at position) bool {
 	switch {
 	case least == most:
 		return false
-	case len(words) <= insertionRows:
+	case len(words) <= cost.InsertionRows:
 		insertionSort(words, st.rows[s.lo:s.hi])
 		st.breakTies(s, at)
 	default:
@@ -175,7 +170,7 @@ func (st *sorter) radixSort(s span, at position, least, most uint64) {
 	mem.Copy(st.scope, words, spareWords)
 	mem.Copy(st.scope, rows, spareRows)
 
-	if s.alone && s.size() > taskRows {
+	if s.alone && s.size() > cost.TaskRows {
 		st.sortBucketsInParallel(s, at, ends)
 		return
 	}
