@@ -10,7 +10,7 @@ func compactTries(p *Program) {
 		}
 		for _, t := range pipeline.Tries() {
 			switch {
-			case len(t.Levels) > 1 || t.Levels[0].Rep != Dense || pipeline.touches(Keys, t) || sized[t]:
+			case len(t.Levels) > 1 || t.Levels[0].Rep != Dense || pipeline.uses(Keys, t) || sized[t]:
 			case t.Leaf == Count:
 				t.Leaf = Set
 			case t.Unique:

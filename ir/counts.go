@@ -7,9 +7,11 @@ import "slices"
 // only where repeats change nothing, or where there are none.
 func countUnreadRows(p *Program) {
 	for _, pipeline := range p.Pipelines {
-		pipeline.Steps = countRows(pipeline.Steps, pipeline.reads(), pipeline.countsRows(), true)
+		if !pipeline.isVolatile() {
+			pipeline.Steps = countRows(pipeline.Steps, pipeline.reads(), pipeline.countsRows(), true)
+		}
 		for _, t := range pipeline.Tries() {
-			if !pipeline.touches(Rows, t) {
+			if !pipeline.uses(Rows, t) {
 				t.Leaf = Count
 			}
 		}

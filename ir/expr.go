@@ -2,7 +2,7 @@ package ir
 
 import "math"
 
-// Kind is a sort of value.
+// Kind is the machine representation of a value.
 type Kind uint8
 
 // The kinds. The first five carry SQL values.

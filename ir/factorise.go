@@ -8,13 +8,19 @@ import "slices"
 //	sum(a <- A) sum(b <- B) f(a) * g(b)  =  (sum(a <- A) f(a)) * (sum(b <- B) g(b))
 //
 // So each part that gives no field of the result becomes a Fold, and no product is enumerated.
+//
+// A fold visits rows that the other parts may go on to reject. So all that has effects counts as one
+// part, which is folded only when nothing is left to come after it.
 func factorise(p *Program) {
 	for _, pipeline := range p.Pipelines {
 		n := nest{pipeline.Fields, pipeline.Measures, pipeline.countsRows()}
 		steps := pipeline.Steps
+		if pipeline.isVolatile() {
+			continue
+		}
 		// The first loop is the one that workers share. It stays, unless it is one of several factors.
 		first := 0
-		if len(steps) > 0 && steps[0].loops() && len(n.foldableParts(steps)) < 2 {
+		if len(steps) > 0 && steps[0].loops() && len(n.foldableParts(steps, false)) < 2 {
 			first = 1
 		}
 		pipeline.Steps = n.factorise(steps[:first:first], steps[first:])
@@ -34,7 +40,7 @@ func (n nest) factorise(out, rest []*Step) []*Step {
 	for len(rest) > 0 {
 		var parts [][]*Step
 		if rest[0].loops() {
-			parts = n.foldableParts(rest)
+			parts = n.foldableParts(rest, true)
 		}
 		if len(parts) == 0 {
 			out, rest = append(out, rest[0]), rest[1:]
@@ -48,10 +54,10 @@ func (n nest) factorise(out, rest []*Step) []*Step {
 }
 
 // foldableParts splits steps into groups that share no variable, and returns those that loop and
-// need not stay in the nest.
-func (n nest) foldableParts(steps []*Step) [][]*Step {
-	staying := len(steps) // a group of its own for what must stay
-	groups := newPartition(staying + 1)
+// need not stay in the nest. If they are all one part with effects, that qualifies where last is set.
+func (n nest) foldableParts(steps []*Step, last bool) [][]*Step {
+	staying, effects := len(steps), len(steps)+1 // groups of their own
+	groups := newPartition(effects + 1)
 	binder := map[*Var]int{}
 	join := func(group int) func(*Var) {
 		return func(v *Var) {
@@ -65,29 +71,34 @@ func (n nest) foldableParts(steps []*Step) [][]*Step {
 		for _, v := range s.Binds {
 			binder[v] = i
 		}
-		if s.Op == Scalar { // it may fail, so it must see only rows that the whole join keeps
-			groups.union(i, staying)
+		if s.hasEffects() {
+			groups.union(i, effects)
 		}
 	}
 	for _, field := range n.fields {
 		field.eachVar(join(staying))
 	}
 	for _, m := range n.measures {
-		group := staying
-		if !m.Arg.fallible() {
-			m.Arg.eachVar(func(v *Var) {
-				if i, bound := binder[v]; bound {
-					group = i
-				}
-			})
+		first := -1
+		m.Arg.eachVar(func(v *Var) {
+			if i, bound := binder[v]; bound && first < 0 {
+				first = i
+			}
+		})
+		if first >= 0 {
+			m.Arg.eachVar(join(first))
 		}
-		m.Arg.eachVar(join(group))
+		if first >= 0 && m.hasEffects() {
+			groups.union(first, effects)
+		}
 	}
-	members := make([][]*Step, staying+1)
+	members := make([][]*Step, effects+1)
 	for i, s := range steps {
-		if group := groups.find(i); group != groups.find(staying) {
-			members[group] = append(members[group], s)
-		}
+		members[groups.find(i)] = append(members[groups.find(i)], s)
+	}
+	members[groups.find(staying)] = nil
+	if !last || len(members[groups.find(effects)]) < len(steps) {
+		members[groups.find(effects)] = nil
 	}
 	return slices.DeleteFunc(members, func(part []*Step) bool { return !slices.ContainsFunc(part, (*Step).loops) })
 }
@@ -106,19 +117,13 @@ func (n nest) fold(part []*Step) []*Step {
 		if m.Arg.readsAny(part) {
 			total := &Var{Label: [...]string{"count", "sum", "min", "max"}[m.Op], Type: m.Type()}
 			fold.Binds, fold.Measures = append(fold.Binds, total), append(fold.Measures, m)
-			n.measures[i] = Measure{m.Op, Use(total), weigh}
+			n.measures[i] = Measure{m.Op, Use(total), weigh, m.MayOverflow}
 		}
 	}
 	first := slices.IndexFunc(part, (*Step).loops) + 1
 	inner := nest{measures: fold.Measures, weighted: n.weighted}
 	fold.Body = inner.factorise(part[:first:first], part[first:])
 	return steps
-}
-
-func (e *Expr) fallible() bool {
-	found := false
-	e.walk(func(e *Expr) { found = found || e.Op == Call && e.Param.Fallible })
-	return found
 }
 
 func (e *Expr) readsAny(steps []*Step) bool {

@@ -173,6 +173,8 @@ type Measure struct {
 	Arg *Expr
 	// Counted is the Weigh step whose factor Arg has in it already, as a partial sum does.
 	Counted *Step
+	// MayOverflow says that the addends of a Sum can be so large that their total fails to fit.
+	MayOverflow bool
 }
 
 // MeasureOp is the addition of a semiring.

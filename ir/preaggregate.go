@@ -6,6 +6,9 @@ import "slices"
 // keys has one value for each key, however often the key is probed. So it becomes a pipeline of its
 // own that sums to a dictionary, and the trie is built over that. Partial results then pass up the
 // join tree, and an aggregate over an acyclic join takes time linear in its input.
+//
+// A lifted fold visits rows that the join may never reach, so one that has effects stays where it is,
+// unless it was bound to run anyway.
 func liftFolds(p *Program) {
 	var pipelines []*Pipeline
 	for _, pipeline := range p.Pipelines {
@@ -15,7 +18,7 @@ func liftFolds(p *Program) {
 				l.probes[s.Binds[0]] = s
 			}
 		})
-		pipeline.Steps = l.rewrite(pipeline.Steps)
+		pipeline.Steps = l.rewrite(pipeline.Steps, true)
 		pipelines = append(append(pipelines, l.lifted...), pipeline)
 	}
 	p.Pipelines = pipelines
@@ -26,17 +29,17 @@ type lifter struct {
 	lifted []*Pipeline
 }
 
-// rewrite lifts the folds of a nest, innermost first.
-func (l *lifter) rewrite(steps []*Step) []*Step {
+// rewrite lifts the folds of a nest, innermost first. If certain, the nest is entered exactly once.
+func (l *lifter) rewrite(steps []*Step, certain bool) []*Step {
 	var out []*Step
 	for i, s := range steps {
 		if s.Op != Fold {
-			out = append(out, s)
+			out, certain = append(out, s), false
 			continue
 		}
-		s.Body = l.rewrite(s.Body)
+		s.Body = l.rewrite(s.Body, false)
 		switch {
-		case len(s.Body) == 0:
+		case len(s.Body) == 0 || !certain && s.hasEffects():
 			out = append(out, s)
 		case s.Body[0].Op == Rows && guards(steps[i+1:], s) && l.dependsOnKeys(s):
 			out = append(out, l.liftByKey(s)...)

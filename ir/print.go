@@ -32,18 +32,19 @@ func newPrinter(labelled bool) *printer {
 		columns: map[*Column]string{}, params: map[*Param]string{}, taken: map[string]int{}}
 }
 
-// name returns the name of a thing: its label, made distinct, or else its traits and a number.
-func name[T comparable](w *printer, names map[T]string, thing T, label, traits string) string {
-	if names[thing] == "" {
+// name returns the name of an object: its label, made distinct, or else its traits and a number.
+func name[T comparable](w *printer, names map[T]string, object T, label, traits string) string {
+	if names[object] == "" {
 		if !w.labelled {
 			label = "<" + traits + ">"
 		}
-		names[thing] = label
-		if w.taken[label]++; w.taken[label] > 1 {
-			names[thing] = fmt.Sprintf("%s'%d", label, w.taken[label])
+		names[object] = label
+		w.taken[label]++
+		if w.taken[label] > 1 {
+			names[object] = fmt.Sprintf("%s'%d", label, w.taken[label])
 		}
 	}
-	return names[thing]
+	return names[object]
 }
 
 func (w *printer) variable(v *Var) string { return name(w, w.vars, v, v.Label, v.Type.String()) }

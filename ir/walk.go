@@ -111,8 +111,8 @@ func (p *Pipeline) Tries() []*Trie {
 	return tries
 }
 
-// touches reports whether a step of the given sort reads the trie.
-func (p *Pipeline) touches(op StepOp, t *Trie) bool {
+// uses reports whether a step with the given Op reads the trie.
+func (p *Pipeline) uses(op StepOp, t *Trie) bool {
 	found := false
 	eachStep(p.Steps, func(s *Step) {
 		found = found || s.Op == op && slices.ContainsFunc(s.Nodes, func(n *Var) bool { return n.Trie == t })

@@ -41,9 +41,7 @@ func newComputedFilter(a *hypergraph.Atom) *computedFilter {
 		return nil
 	}
 	f, input := &computedFilter{}, &logical.Values{}
-	for i, e := range filters {
-		filters[i] = f.rebase(e)
-	}
+	filters = (&logical.Substitution{Replace: f.rebase}).ApplyAll(filters)
 	for _, c := range f.columns {
 		input.Columns = append(input.Columns, a.Input.Fields()[c])
 	}
@@ -56,20 +54,12 @@ func newComputedFilter(a *hypergraph.Atom) *computedFilter {
 	return f
 }
 
-// rebase returns an expression as the filter's block has it, and notes the columns that it reads.
+// rebase returns a column as the filter's block has it, and notes that it is read.
 func (f *computedFilter) rebase(e *logical.Expr) *logical.Expr {
-	if e.Op == logical.OpColumn {
-		if !slices.Contains(f.columns, e.Column) {
-			f.columns = append(f.columns, e.Column)
-		}
-		return logical.ColumnOf(0, slices.Index(f.columns, e.Column), e.Type)
+	if !slices.Contains(f.columns, e.Column) {
+		f.columns = append(f.columns, e.Column)
 	}
-	rebased := *e
-	rebased.Args = nil
-	for _, arg := range e.Args {
-		rebased.Args = append(rebased.Args, f.rebase(arg))
-	}
-	return &rebased
+	return logical.ColumnOf(0, slices.Index(f.columns, e.Column), e.Type)
 }
 
 // evaluate returns those of some rows that pass a filter, in the same order.

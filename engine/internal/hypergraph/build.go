@@ -60,7 +60,8 @@ func unite(classes [][]keyColumn, a, b keyColumn) [][]keyColumn {
 		return i
 	}
 	i, j := find(a), find(b)
-	if i, j = min(i, j), max(i, j); i != j {
+	i, j = min(i, j), max(i, j)
+	if i != j {
 		classes[i] = append(classes[i], classes[j]...)
 		classes = slices.Delete(classes, j, j+1)
 	}
@@ -68,7 +69,8 @@ func unite(classes [][]keyColumn, a, b keyColumn) [][]keyColumn {
 }
 
 func (b *builder) addPredicate(e *logical.Expr) {
-	if atoms := AtomsOf(e); len(atoms) == 1 && b.inner(atoms[0]) && b.isFilter(e) {
+	atoms := AtomsOf(e)
+	if len(atoms) == 1 && b.inner(atoms[0]) && b.canFilter(e) {
 		b.Atoms[atoms[0]].Filters = append(b.Atoms[atoms[0]].Filters, e)
 		return
 	}
@@ -76,6 +78,20 @@ func (b *builder) addPredicate(e *logical.Expr) {
 		b.Atoms[e.Atom].Semi = true
 	}
 	b.Residual = append(b.Residual, e)
+}
+
+// canFilter reports whether a predicate over one atom is to be applied before the join. Kernels take a
+// filter as a tree, so one that would grow much by that is left to generated code.
+func (b *builder) canFilter(e *logical.Expr) bool {
+	const mostGrowth = 8
+	budget := 0
+	e.Walk(func(*logical.Expr) { budget += mostGrowth })
+	var fits func(*logical.Expr) bool
+	fits = func(e *logical.Expr) bool {
+		budget--
+		return budget >= 0 && all(e.Args, fits)
+	}
+	return fits(e) && logical.EffectsOf(e)&logical.Volatile == 0 && b.isFilter(e)
 }
 
 func (b *builder) addOn(atom *Atom, e *logical.Expr) {
@@ -87,12 +103,13 @@ func (b *builder) addOn(atom *Atom, e *logical.Expr) {
 		if b.givers[other] == nil {
 			b.givers[other] = b.newMember(b.newVariable(other), other.Read, false)
 		}
-		if v := b.givers[other].Variable; atom.memberIn(v) == nil {
+		v := b.givers[other].Variable
+		if atom.memberIn(v) == nil {
 			b.newMember(v, own.Read, true)
 			return
 		}
 	}
-	if slices.Equal(AtomsOf(e), []int{atom.ID}) && b.isFilter(e) {
+	if slices.Equal(AtomsOf(e), []int{atom.ID}) && b.canFilter(e) {
 		atom.Filters = append(atom.Filters, e)
 	} else {
 		atom.Conditions = append(atom.Conditions, e)
@@ -131,23 +148,16 @@ func (a *Atom) memberIn(v *Variable) *Member {
 }
 
 func (b *builder) findReads() {
-	exprs := slices.Concat(b.Block.Select, b.Residual)
-	for _, aggregate := range b.Block.Aggregates {
-		if aggregate.Arg != nil {
-			exprs = append(exprs, aggregate.Arg)
-		}
-	}
 	for _, atom := range b.Atoms {
-		exprs, atom.Used = append(exprs, atom.Conditions...), len(atom.Conditions) > 0
+		atom.Used = len(atom.Conditions) > 0
 	}
 	seen := map[Read]bool{}
-	for _, e := range exprs {
-		e.Walk(func(e *logical.Expr) {
-			if r := (Read{e.Atom, e.Column}); e.Op == logical.OpColumn && !seen[r] {
-				seen[r], b.Reads, b.Atoms[e.Atom].Used = true, append(b.Reads, r), true
-			}
-		})
-	}
+	logical.WalkAll(b.Exprs(), func(e *logical.Expr) {
+		r := Read{e.Atom, e.Column}
+		if e.Op == logical.OpColumn && !seen[r] {
+			seen[r], b.Reads, b.Atoms[e.Atom].Used = true, append(b.Reads, r), true
+		}
+	})
 }
 
 func (b *builder) findColumns() {

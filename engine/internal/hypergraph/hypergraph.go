@@ -21,6 +21,7 @@ type Graph struct {
 	Members   []*Member
 	Residual  []*logical.Expr // the conjuncts of Where that are left to generated code
 	Reads     []Read          // the columns that generated code may read, in order of first use
+	Operands  map[Read]bool   // those of Reads whose ranges are worth measuring
 }
 
 // Atom is an atom with what is known of it alone.
@@ -76,7 +77,22 @@ func New(block *logical.Block, isFilter func(*logical.Expr) bool) *Graph {
 	}
 	b.findReads()
 	b.findColumns()
+	b.findOperands()
 	return b.Graph
+}
+
+// Exprs returns all that generated code evaluates, starting with the block's Select.
+func (g *Graph) Exprs() []*logical.Expr {
+	exprs := slices.Concat(g.Block.Select, g.Residual)
+	for _, aggregate := range g.Block.Aggregates {
+		if aggregate.Arg != nil {
+			exprs = append(exprs, aggregate.Arg)
+		}
+	}
+	for _, atom := range g.Atoms {
+		exprs = append(exprs, atom.Conditions...)
+	}
+	return exprs
 }
 
 // Insensitive reports whether the result stays the same if a row of the join is repeated.
@@ -101,50 +117,9 @@ func (g *Graph) TestsRows(a *Atom) bool {
 func AtomsOf(e *logical.Expr) []int {
 	var atoms []int
 	e.Walk(func(e *logical.Expr) {
-		if (e.Op == logical.OpColumn || e.Op == logical.OpMatched) && !slices.Contains(atoms, e.Atom) {
+		if e.IsReference() && !slices.Contains(atoms, e.Atom) {
 			atoms = append(atoms, e.Atom)
 		}
 	})
 	return atoms
-}
-
-// Shape is what reduction has found out about a graph's data, with sizes rounded so that a small
-// change in the data leaves it alone. A plan depends on nothing else.
-type Shape struct {
-	Atoms     []AtomShape
-	Members   []MemberShape
-	Variables []VariableShape
-	Reads     []ReadShape
-}
-
-// AtomShape describes an atom's rows.
-type AtomShape struct {
-	Rows     int32
-	Selected bool // they are not all of its table
-	Kept     bool // its tries are kept between queries
-	Dropped  bool // reduction has done all that joining it would
-}
-
-// MemberShape describes a member's keys.
-type MemberShape struct {
-	Live     bool // it still has to be joined
-	Unique   bool
-	Distinct int32
-}
-
-// VariableShape describes a variable's codes.
-type VariableShape struct {
-	Domain   int32
-	Interned bool // a code is not the value itself
-}
-
-// ReadShape describes how a column is stored.
-type ReadShape struct {
-	Narrow, Nullable bool
-}
-
-// Equal reports whether two shapes of one graph are the same.
-func (s *Shape) Equal(t *Shape) bool {
-	return slices.Equal(s.Atoms, t.Atoms) && slices.Equal(s.Members, t.Members) &&
-		slices.Equal(s.Variables, t.Variables) && slices.Equal(s.Reads, t.Reads)
 }

@@ -3,6 +3,10 @@ package logical
 import "github.com/trefoil-engine/trefoil/engine/internal/types"
 
 // Expr is a typed scalar expression over the atoms of one Block. It is never changed once made.
+//
+// An expression is a graph without cycles: an alias or an argument of COALESCE that is used twice is
+// one node with two parents, and is computed once. As a tree it could be exponentially larger, so a
+// traversal must remember its nodes, as [Expr.Walk], [Substitution], [Matcher] and [Analysis] do.
 type Expr struct {
 	Op           Op
 	Type         types.Type
@@ -37,7 +41,7 @@ const (
 	OpIsNull //
 	OpCase   // condition, result, condition, result, ..., else; evaluated lazily
 	OpAdd    // machine arithmetic on two of kind Int or two of kind Float;
-	OpSub    // an Int outside Type.Bounds is an error
+	OpSub    // an Int outside the Limits of Type is an error
 	OpMul    //
 	OpRetype // the same machine value under another type of the same kind
 	OpCall   // Func applied to Args; NULL, without a call, if any of them is
@@ -54,8 +58,12 @@ type Func struct {
 	Impl any
 	// Partial says that Impl has a second result, which is false for NULL.
 	Partial bool
-	// Fallible says that Impl may fail, so it must not be moved to rows the query would not give it.
-	Fallible bool
+	// Fallible says that Impl may fail, and Volatile that it may give different results for the same
+	// arguments. Ask an [Analysis] what that means for an expression.
+	Fallible, Volatile bool
+	// Image, if set, returns a range that holds the results for a range of first arguments, which are
+	// of kind Int like the result. It returns false if Impl may fail on one of them.
+	Image func(Range) (Range, bool)
 	// For a func(string) bool: every string it accepts starts with Prefix and contains each of Needles,
 	// of which the first is the longest.
 	Prefix  string
@@ -70,12 +78,4 @@ func ColumnOf(atom, column int, t types.Type) *Expr {
 // Predicate returns a boolean operation.
 func Predicate(op Op, args ...*Expr) *Expr {
 	return &Expr{Op: op, Type: types.Of(types.Bool), Args: args}
-}
-
-// Walk calls visit on e and everything under it, parents first.
-func (e *Expr) Walk(visit func(*Expr)) {
-	visit(e)
-	for _, arg := range e.Args {
-		arg.Walk(visit)
-	}
 }

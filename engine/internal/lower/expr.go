@@ -34,11 +34,9 @@ func (n *nest) reference(e *logical.Expr) *ir.Expr {
 	return n.reads[r]
 }
 
-func (n *nest) expr(e *logical.Expr) *ir.Expr {
-	out := &ir.Expr{Op: operations[e.Op], Type: ir.Type{Kind: kinds[e.Type.Kind()]}}
-	for _, arg := range e.Args {
-		out.Args = append(out.Args, n.expr(arg))
-	}
+// operation returns the operation at the top of e, applied to arguments that are lowered already.
+func (n *nest) operation(e *logical.Expr, args []*ir.Expr) *ir.Expr {
+	out := &ir.Expr{Op: operations[e.Op], Type: ir.Type{Kind: kinds[e.Type.Kind()]}, Args: args}
 	out.Type.Nullable = slices.ContainsFunc(out.Args, func(arg *ir.Expr) bool { return arg.Type.Nullable })
 	switch e.Op {
 	case logical.OpColumn, logical.OpMatched:
@@ -46,7 +44,8 @@ func (n *nest) expr(e *logical.Expr) *ir.Expr {
 	case logical.OpRetype:
 		return out.Args[0]
 	case logical.OpConst:
-		if out.Op, out.Type.Nullable = ir.Null, e.Value.Null; !e.Value.Null {
+		out.Op, out.Type.Nullable = ir.Null, e.Value.Null
+		if !e.Value.Null {
 			out.Op, out.Param = ir.Const, n.param(e)
 		}
 	case logical.OpIn, logical.OpCall:
@@ -61,7 +60,8 @@ func (n *nest) expr(e *logical.Expr) *ir.Expr {
 		}
 	case logical.OpAdd, logical.OpSub, logical.OpMul:
 		if out.Type.Kind == ir.Int {
-			out.Lo, out.Hi = e.Type.Bounds()
+			limits := logical.Limits(e.Type)
+			out.Lo, out.Hi, out.InRange = limits.Lo, limits.Hi, !n.analysis.CanFail(e)
 		}
 	}
 	return out
@@ -76,7 +76,8 @@ func (l *lowerer) param(e *logical.Expr) *ir.Param {
 	var value any
 	switch e.Op {
 	case logical.OpCall:
-		value, p.Label, p.Partial, p.Fallible = e.Func.Impl, e.Func.Name, e.Func.Partial, e.Func.Fallible
+		value, p.Label, p.Partial = e.Func.Impl, e.Func.Name, e.Func.Partial
+		p.Fallible, p.Volatile = l.analysis.CanFail(e), e.Func.Volatile
 	case logical.OpIn:
 		value, p.Label = membership(e.Args[0].Type.Kind(), e.Set), fmt.Sprintf("in$%d", p.ID+1)
 	default:
@@ -106,14 +107,14 @@ func membership(kind types.Kind, set []types.Value) any {
 
 func (n *nest) measure(a logical.Aggregate) ir.Measure {
 	if a.Op != ir.Counting {
-		return ir.Measure{Op: a.Op, Arg: n.expr(a.Arg)}
+		return ir.Measure{Op: a.Op, Arg: n.expr(a.Arg), MayOverflow: a.CanOverflow()}
 	}
 	one := ir.Unit()
 	if a.Arg == nil {
 		return ir.Measure{Op: ir.Counting, Arg: one}
 	}
 	arg := n.expr(a.Arg)
-	if !arg.Type.Nullable && a.Arg.Op == logical.OpColumn {
+	if !arg.Type.Nullable && n.analysis.Effects(a.Arg) == 0 {
 		return ir.Measure{Op: ir.Counting, Arg: one}
 	}
 	isNull := &ir.Expr{Op: ir.IsNull, Type: boolean, Args: []*ir.Expr{arg}}

@@ -3,7 +3,12 @@
 // passes do the rest.
 //
 // The clover plan [[R(x, a), S(x), T(x)], [S(b)]] becomes a Scan of R, a Let for x, a Probe of S and
-// of T, and a Rows step for each of them. A predicate goes to the first place where it can be told.
+// of T, and a Rows step for each of them.
+//
+// A predicate goes to the first place where it can be told, unless it has effects. Then it waits until
+// the join is complete, so that a row which joins nothing raises no error. The passes keep to that.
+//
+// The package assumes a plan of a normalised block, none of whose required atoms is empty.
 package lower
 
 import (
@@ -49,22 +54,31 @@ type lowerer struct {
 	results  map[*plan.Pipeline]*inputColumns
 	values   map[*hypergraph.Variable]*ir.Column
 	params   map[*logical.Expr]*ir.Param
+	analysis *logical.Analysis
+	uses     map[*logical.Expr]use
 }
 
-// Lower returns the program of a plan.
+// Lower returns the program of a plan. It panics on one that has a product the query did not ask for.
 func Lower(p *plan.Plan) *Program {
+	if err := checkKeyed(p); err != nil {
+		panic(err)
+	}
 	l := &lowerer{
 		Program: &Program{Program: &ir.Program{}, Domains: map[*ir.Relation]int{}, Estimates: map[*ir.Pipeline]float64{}},
 		plan:    p, results: map[*plan.Pipeline]*inputColumns{}, values: map[*hypergraph.Variable]*ir.Column{}, params: map[*logical.Expr]*ir.Param{},
+		analysis: p.Graph.Analysis(p.Shape), uses: countUses(p.Graph.Exprs()),
 	}
 	l.residual = slices.DeleteFunc(slices.Clone(p.Graph.Residual), func(e *logical.Expr) bool {
 		return e.Op == logical.OpMatched && p.Shape.Atoms[e.Atom].Dropped
 	})
 	for i, pipeline := range p.Pipelines {
 		n := l.newNest(pipeline)
-		if i < len(p.Pipelines)-1 {
+		switch {
+		case i < len(p.Pipelines)-1:
 			l.results[pipeline] = n.intermediate()
-		} else {
+		case p.Separate:
+			n.separate()
+		default:
 			n.final()
 		}
 		l.Pipelines, l.Estimates[n.out] = append(l.Pipelines, n.out), pipeline.Rows
@@ -88,7 +102,8 @@ func (l *lowerer) columnsOf(in *plan.Input) *inputColumns {
 		c.keys[m.Variable] = &ir.Column{Label: fields[m.Column].Name, ID: m.Variable.ID, Relation: c.relation, Type: keyType, NullJoins: m.Variable.NullJoins}
 	}
 	for i, r := range l.plan.Graph.Reads {
-		if shape := l.plan.Shape.Reads[i]; r.Atom == atom.ID {
+		if r.Atom == atom.ID {
+			shape := l.plan.Shape.Reads[i]
 			t := ir.Type{Kind: kinds[fields[r.Column].Type.Kind()], Nullable: shape.Nullable}
 			c.reads[r] = &ir.Column{Label: fields[r.Column].Name, ID: r.Column, Relation: c.relation, Type: t, Narrow: shape.Narrow}
 		}

@@ -22,12 +22,14 @@ type nest struct {
 	keys    map[*hypergraph.Variable]*ir.Var
 	found   map[*hypergraph.Variable]bool // its key is known to be a code, and so can be decoded
 	reads   map[hypergraph.Read]*ir.Expr
-	matched map[int]*ir.Expr // by atom
+	matched map[int]*ir.Expr          // by atom
+	bound   map[*logical.Expr]*ir.Var // the shared values that Let steps have computed
 }
 
 func (l *lowerer) newNest(p *plan.Pipeline) *nest {
 	return &nest{lowerer: l, source: p, out: &ir.Pipeline{}, columns: map[*plan.Input]*inputColumns{}, nodes: map[*plan.Input]*ir.Var{},
-		keys: map[*hypergraph.Variable]*ir.Var{}, found: map[*hypergraph.Variable]bool{}, reads: map[hypergraph.Read]*ir.Expr{}, matched: map[int]*ir.Expr{}}
+		keys: map[*hypergraph.Variable]*ir.Var{}, found: map[*hypergraph.Variable]bool{}, reads: map[hypergraph.Read]*ir.Expr{}, matched: map[int]*ir.Expr{},
+		bound: map[*logical.Expr]*ir.Var{}}
 }
 
 func (n *nest) add(s *ir.Step) { n.out.Steps = append(n.out.Steps, s) }
@@ -55,8 +57,13 @@ func (n *nest) final() {
 	n.dependents = slices.Clone(n.plan.Dependents)
 	n.join()
 	for n.placeReady(); len(n.dependents) > 0; n.placeReady() {
-		n.lookUp(n.dependents[0])
+		next := n.dependents[0]
+		if n.hasEffects(next) { // a predicate may be there to guard it
+			n.test(func(e *logical.Expr) bool { return n.ready(e, noAtom) })
+		}
+		n.lookUp(next)
 	}
+	n.test(func(*logical.Expr) bool { return true })
 	block := n.plan.Graph.Block
 	n.out.Grouped = block.Grouped
 	for _, e := range block.Select {
@@ -70,6 +77,43 @@ func (n *nest) final() {
 		}
 		n.Measures = append(n.Measures, same)
 	}
+}
+
+// separate lowers a plan whose atoms are aggregated one by one. Their product is never written down,
+// so no pass is needed to take it apart.
+func (n *nest) separate() {
+	aggregates := n.plan.Graph.Block.Aggregates
+	n.out.Grouped, n.out.Measures = true, make([]ir.Measure, len(aggregates))
+	for _, in := range n.source.Inputs {
+		inner, fold := n.inner(), &ir.Step{Op: ir.Fold}
+		inner.declare(in)
+		inner.bindRow(in, inner.visit(in), nil)
+		for i, a := range aggregates {
+			if slices.Contains(hypergraph.AtomsOf(a.Arg), in.Atom.ID) {
+				m := inner.measure(a)
+				total := &ir.Var{Label: in.Label + "_total", Type: m.Type()}
+				fold.Binds, fold.Measures = append(fold.Binds, total), append(fold.Measures, m)
+				n.out.Measures[i] = ir.Measure{Op: m.Op, Arg: ir.Use(total)}
+			}
+		}
+		if len(fold.Measures) > 0 {
+			fold.Body = inner.out.Steps
+			n.add(fold)
+		}
+	}
+	for i, a := range aggregates {
+		if n.out.Measures[i].Arg == nil { // it reads no atom
+			n.out.Measures[i] = n.measure(a)
+		}
+		n.Measures = append(n.Measures, i)
+	}
+}
+
+// inner returns a nest for the body of a step. What it binds is not in scope afterwards.
+func (n *nest) inner() *nest {
+	inner := *n
+	inner.out, inner.reads, inner.bound = &ir.Pipeline{}, maps.Clone(n.reads), maps.Clone(n.bound)
+	return &inner
 }
 
 func (n *nest) rangeOf(e *logical.Expr) Range {
@@ -153,19 +197,13 @@ func (n *nest) bindRow(in *plan.Input, row *ir.Var, variables []*hypergraph.Vari
 	}
 }
 
-// placeReady adds the predicates that can now be told, and the EXISTS atoms that can be looked up.
-// Outer joins can only add rows, so they wait for the end.
+// placeReady adds the predicates that can now be told, and the EXISTS atoms that can be looked up,
+// as far as they have no effects. Outer joins can only add rows, so they wait for the end.
 func (n *nest) placeReady() {
 	for {
-		n.residual = slices.DeleteFunc(n.residual, func(e *logical.Expr) bool {
-			ready := n.ready(e, -1)
-			if ready {
-				n.add(&ir.Step{Op: ir.If, Expr: n.expr(e)})
-			}
-			return ready
-		})
+		n.test(func(e *logical.Expr) bool { return n.analysis.Effects(e) == 0 && n.ready(e, noAtom) })
 		i := slices.IndexFunc(n.dependents, func(in *plan.Input) bool {
-			return in.Atom.Role == logical.Mark &&
+			return in.Atom.Role == logical.Mark && !n.hasEffects(in) &&
 				!slices.ContainsFunc(in.Levels, func(v *hypergraph.Variable) bool { return n.keys[v] == nil }) &&
 				!slices.ContainsFunc(in.Atom.Conditions, func(e *logical.Expr) bool { return !n.ready(e, in.Atom.ID) })
 		})
@@ -176,33 +214,54 @@ func (n *nest) placeReady() {
 	}
 }
 
-// ready reports whether all that an expression reads, apart from one atom, is in scope. One that
-// can fail also waits for its atoms' rows, and so for the predicates on them that come before it.
-func (n *nest) ready(e *logical.Expr, except int) bool {
-	ready, visited, fallible := true, true, false
-	e.Walk(func(e *logical.Expr) {
-		if (e.Op == logical.OpColumn || e.Op == logical.OpMatched) && e.Atom != except {
-			ready = ready && n.reference(e) != nil
-			visited = visited && (e.Op == logical.OpMatched || n.reads[hypergraph.Read{Atom: e.Atom, Column: e.Column}] != nil)
+// test adds the chosen ones of the predicates that are not placed yet, in order.
+func (n *nest) test(chosen func(*logical.Expr) bool) {
+	var left []*logical.Expr
+	for _, e := range n.residual {
+		if chosen(e) {
+			n.add(&ir.Step{Op: ir.If, Expr: n.expr(e)})
+		} else {
+			left = append(left, e)
 		}
-		fallible = fallible || e.Op == logical.OpCall && e.Func.Fallible || e.Op == logical.OpAdd || e.Op == logical.OpSub || e.Op == logical.OpMul
+	}
+	n.residual = left
+}
+
+// hasEffects reports whether looking up a dependent has any. A scalar subquery fails on a second match.
+func (n *nest) hasEffects(in *plan.Input) bool {
+	return in.Atom.Role == logical.Single ||
+		slices.ContainsFunc(in.Atom.Conditions, func(e *logical.Expr) bool { return n.analysis.Effects(e) != 0 })
+}
+
+const noAtom = -1
+
+// ready reports whether all that an expression reads, apart from one atom, is in scope.
+func (n *nest) ready(e *logical.Expr, except int) bool {
+	ready := true
+	e.Walk(func(e *logical.Expr) {
+		if e.IsReference() && e.Atom != except {
+			ready = ready && n.reference(e) != nil
+		}
 	})
-	return ready && (visited || !fallible)
+	return ready
 }
 
 // lookUp adds a dependent atom: a nest of its own that finds its matches, within one step.
 func (n *nest) lookUp(in *plan.Input) {
 	n.dependents = slices.DeleteFunc(n.dependents, func(other *plan.Input) bool { return other == in })
 	n.declare(in)
-	inner := *n
-	inner.out, inner.reads = &ir.Pipeline{}, maps.Clone(n.reads)
+	inner := n.inner()
 	for _, v := range in.Levels {
 		inner.probe(in, v)
 	}
 	match := inner.visit(in)
 	inner.bindRow(in, match, nil)
-	for _, e := range in.Atom.Conditions {
-		inner.add(&ir.Step{Op: ir.If, Expr: inner.expr(e)})
+	for _, withEffects := range [...]bool{false, true} {
+		for _, e := range in.Atom.Conditions {
+			if (n.analysis.Effects(e) != 0) == withEffects {
+				inner.add(&ir.Step{Op: ir.If, Expr: inner.expr(e)})
+			}
+		}
 	}
 	if in.Atom.Role == logical.Mark {
 		found := &ir.Var{Label: in.Label + "_found", Type: ir.Type{Kind: ir.Int}}

@@ -35,7 +35,8 @@ func (p planner) convert(pipeline *Pipeline) {
 		if len(variables) > 0 {
 			stream.Rows = max(stream.Rows, in.Rows)
 		}
-		if p.represent(in, stream.Rows); i > 0 {
+		p.represent(in, stream.Rows)
+		if i > 0 {
 			stream = join(&stream, &in.estimate)
 		}
 	}

@@ -20,12 +20,21 @@ func (p planner) order(inputs []*Input) *Tree {
 	// pushing of aggregates along the tree.
 	onePipeline := p.Algorithm == Generic || p.Algorithm == Auto && (p.Graph.Block.Grouped || len(cyclicCore(inputs)) > 0)
 	const mostForBushy = 32
-	if !onePipeline && len(inputs) > 3 && len(inputs) <= mostForBushy {
-		if bushy := p.bushy(inputs); p.treeCost(bushy) < p.treeCost(best) {
-			return bushy
-		}
+	if onePipeline || len(inputs) <= 3 || len(inputs) > mostForBushy || p.testsLast() {
+		return best
+	}
+	bushy := p.bushy(inputs)
+	if p.treeCost(bushy) < p.treeCost(best) {
+		return bushy
 	}
 	return best
+}
+
+// testsLast reports whether a predicate has to wait for the whole join, because it can fail. An
+// intermediate result would have to list the rows that it rejects.
+func (p planner) testsLast() bool {
+	analysis := p.Graph.Analysis(p.Shape)
+	return slices.ContainsFunc(p.Graph.Residual, func(e *logical.Expr) bool { return analysis.Effects(e) != 0 })
 }
 
 func leaf(in *Input) *Tree { return &Tree{Input: in, estimate: in.estimate} }
@@ -106,7 +115,8 @@ func (p planner) bushy(inputs []*Input) *Tree {
 			}
 		}
 		one, other := pair(forest[first], forest[second]), pair(forest[second], forest[first])
-		if forest[first] = one; p.treeCost(other) < p.treeCost(one) {
+		forest[first] = one
+		if p.treeCost(other) < p.treeCost(one) {
 			forest[first] = other
 		}
 		forest = slices.Delete(forest, second, second+1)

@@ -57,6 +57,10 @@ type Plan struct {
 	Pipelines []*Pipeline // the last gives the result
 	// Dependents are the atoms that are not inner. The last pipeline looks them up.
 	Dependents []*Input
+	// Separate says that the atoms are not joined at all, because the graph is Separable and reduction has
+	// left nothing to join on. The one pipeline then has a node for each, to be aggregated on its own.
+	Separate  bool
+	AsWritten bool // the query chose the order, and so any product in it
 }
 
 // Tree is a binary join: Left is streamed, and probes Right. A leaf has an Input instead.
@@ -114,7 +118,7 @@ type planner struct {
 
 // New plans a block.
 func New(graph *hypergraph.Graph, shape *hypergraph.Shape, options Options) *Plan {
-	p := planner{&Plan{Graph: graph, Shape: shape}, options}
+	p := planner{&Plan{Graph: graph, Shape: shape, AsWritten: options.Written}, options}
 	var inner []*Input
 	for _, atom := range graph.Atoms {
 		switch {
@@ -125,9 +129,14 @@ func New(graph *hypergraph.Graph, shape *hypergraph.Shape, options Options) *Pla
 			p.Dependents = append(p.Dependents, p.atomInput(atom))
 		}
 	}
-	if len(inner) == 0 {
+	p.Separate = len(inner) > 1 && len(p.Dependents) == 0 && !slices.ContainsFunc(graph.Variables, p.Joins) && graph.Separable()
+	switch {
+	case len(inner) == 0:
 		p.Pipelines = []*Pipeline{{Rows: 1}}
-	} else {
+	case p.Separate:
+		p.Tree = leftDeep(inner)
+		p.split(p.Tree).Rows = 1
+	default:
 		p.Tree = p.order(inner)
 		p.split(p.Tree)
 	}

@@ -22,7 +22,11 @@ func (p *Plan) TreeString() string {
 		draw(t.Left, rest+"├─ ", rest+"│  ")
 		draw(t.Right, rest+"└─ ", rest+"   ")
 	}
-	if p.Tree != nil {
+	if p.Separate {
+		for _, in := range p.Pipelines[0].Inputs {
+			fmt.Fprintf(&text, "%s, on its own\n", in.Label)
+		}
+	} else if p.Tree != nil {
 		draw(p.Tree, "", "")
 	}
 	for _, in := range p.Dependents {
@@ -34,14 +38,19 @@ func (p *Plan) TreeString() string {
 	return text.String()
 }
 
-// Title describes a join.
-func (t *Tree) Title() string {
-	var on []*hypergraph.Variable
+// On returns the variables that the two sides of a join have in common.
+func (t *Tree) On() (on []*hypergraph.Variable) {
 	for _, k := range t.Right.keys {
 		if t.Left.key(k.variable) != nil {
 			on = append(on, k.variable)
 		}
 	}
+	return on
+}
+
+// Title describes a join.
+func (t *Tree) Title() string {
+	on := t.On()
 	if on == nil {
 		return "product"
 	}

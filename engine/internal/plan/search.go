@@ -12,8 +12,8 @@ type move struct {
 	connected bool // a move that is not is taken only if there is no other
 }
 
-// search orders n things at least cost. It is dynamic programming over their subsets, which keeps
-// only the cheapest subsets of each size: exact up to eight things, and polynomial beyond.
+// search orders n items at least cost. It is dynamic programming over their subsets, which keeps
+// only the cheapest subsets of each size: exact up to eight items, and polynomial beyond.
 func search[State any](n int, start State, try func(State, int) move, apply func(State, int) State) []int {
 	type path struct {
 		state State
@@ -23,8 +23,8 @@ func search[State any](n int, start State, try func(State, int) move, apply func
 		cost  float64
 	}
 	type extension struct {
-		from  *path
-		thing int
+		from *path
+		item int
 		move
 	}
 	random, digests := rand.New(rand.NewPCG(0, 0)), make([]uint64, n)
@@ -37,10 +37,10 @@ func search[State any](n int, start State, try func(State, int) move, apply func
 		var extensions []extension
 		for _, p := range paths {
 			var own []extension
-			for thing, taken := range p.taken {
+			for item, taken := range p.taken {
 				if !taken {
-					m := try(p.state, thing)
-					own = append(own, extension{p, thing, move{p.cost + m.cost, m.connected}})
+					m := try(p.state, item)
+					own = append(own, extension{p, item, move{p.cost + m.cost, m.connected}})
 				}
 			}
 			if slices.ContainsFunc(own, func(e extension) bool { return e.connected }) {
@@ -52,9 +52,10 @@ func search[State any](n int, start State, try func(State, int) move, apply func
 		seen := map[uint64]bool{}
 		paths = nil
 		for _, e := range extensions {
-			if set := e.from.set ^ digests[e.thing]; !seen[set] && len(paths) < width {
-				next := &path{apply(e.from.state, e.thing), append(slices.Clone(e.from.order), e.thing), slices.Clone(e.from.taken), set, e.cost}
-				seen[set], next.taken[e.thing], paths = true, true, append(paths, next)
+			set := e.from.set ^ digests[e.item]
+			if !seen[set] && len(paths) < width {
+				next := &path{apply(e.from.state, e.item), append(slices.Clone(e.from.order), e.item), slices.Clone(e.from.taken), set, e.cost}
+				seen[set], next.taken[e.item], paths = true, true, append(paths, next)
 			}
 		}
 	}

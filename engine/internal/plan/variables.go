@@ -12,7 +12,8 @@ func sharedVariables(sets [][]*hypergraph.Variable) []*hypergraph.Variable {
 	var all []*hypergraph.Variable
 	count := map[*hypergraph.Variable]int{}
 	for _, v := range slices.Concat(sets...) {
-		if count[v]++; count[v] == 1 {
+		count[v]++
+		if count[v] == 1 {
 			all = append(all, v)
 		}
 	}
@@ -64,18 +65,19 @@ type prefix struct {
 func cheapestVariableOrder(variables []*hypergraph.Variable, inputs []*Input) []*hypergraph.Variable {
 	extend := func(p prefix, v *hypergraph.Variable, nodes []float64) (rows float64, m move) {
 		const intersectionCost = 8
-		smallest, distinct, share := math.Inf(1), math.Inf(1), 1.0
+		smallest, distinct, selectivity := math.Inf(1), math.Inf(1), 1.0
 		for i, in := range inputs {
 			if k := in.key(v); k != nil {
 				parents := max(p.nodes[i], 1)
 				children := min(in.Rows, parents*k.distinct)
-				smallest, distinct, share = min(smallest, children/parents), min(distinct, k.distinct), share*children/parents/k.distinct
-				if m.connected = m.connected || p.nodes[i] > 0; nodes != nil {
+				smallest, distinct, selectivity = min(smallest, children/parents), min(distinct, k.distinct), selectivity*children/parents/k.distinct
+				m.connected = m.connected || p.nodes[i] > 0
+				if nodes != nil {
 					nodes[i] = children
 				}
 			}
 		}
-		rows = max(p.rows*distinct*share, 1)
+		rows = max(p.rows*distinct*selectivity, 1)
 		m.cost = p.rows*(intersectionCost+smallest) + rows
 		return rows, m
 	}

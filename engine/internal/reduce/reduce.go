@@ -105,7 +105,7 @@ func Run(session *catalog.Session, graph *hypergraph.Graph, tables []*catalog.Ta
 		session.Scope.WakeWorker()
 	}
 	j := newJoin(session, graph, tables)
-	j.evaluate, j.semiJoins, j.thorough = evaluate, semiJoins, semiJoins && needsNoJoin(graph)
+	j.evaluate, j.semiJoins, j.thorough = evaluate, semiJoins, semiJoins && graph.Separable()
 	for !j.isEmpty() {
 		a := j.mostUrgent()
 		if a == nil {

@@ -33,9 +33,23 @@ func (j *Join) Shape() *hypergraph.Shape {
 	for _, r := range j.graph.Reads {
 		// A check for NULL is nothing beside the work on a string, so all strings share their code.
 		data := j.Column(r.Atom, r.Column)
-		shape.Reads = append(shape.Reads, hypergraph.ReadShape{Narrow: data.Narrow, Nullable: data.Valid != nil || data.Type.Kind() == types.KindString})
+		read := hypergraph.ReadShape{Narrow: data.Narrow, Nullable: data.Valid != nil || data.Type.Kind() == types.KindString}
+		if j.graph.Operands[r] {
+			read.Bits = j.bits(r)
+		}
+		shape.Reads = append(shape.Reads, read)
 	}
 	return shape
+}
+
+// bits measures an integer column at its atom's rows, so that the plan knows what cannot overflow.
+func (j *Join) bits(r hypergraph.Read) uint8 {
+	lo, hi, known := j.Bounds(r.Atom, r.Column)
+	if !known {
+		measured := catalog.Measure(j.session.Scope, j.Column(r.Atom, r.Column), j.Rows(r.Atom))
+		lo, hi = min(measured.Lo, 0), max(measured.Hi, 0)
+	}
+	return hypergraph.BitsFor(lo, hi)
 }
 
 // coarse rounds a size down to a power of two.

@@ -147,7 +147,7 @@ func (v *evaluator) apply(bindings []binding, atom int, a *logical.Atom) (result
 
 func (v *evaluator) provoke(b *logical.Block, owner int, e *logical.Expr) {
 	f := newRewriter().facts(e)
-	if !f.fallible {
+	if logical.EffectsOf(e) == 0 {
 		return
 	}
 	if e.Op >= logical.OpEq && e.Op <= logical.OpIsNull {

@@ -13,23 +13,16 @@ import (
 // facts is what rules ask about an expression. Expressions share parts, so a walk that did not
 // remember where it has been could take exponential time.
 type facts struct {
-	atoms    []int // that it refers to, ascending
-	fallible bool
-	size     int // in nodes, as a tree, up to maxSize
-	hash     uint64
+	atoms []int // that it refers to, ascending
+	size  int   // in nodes, as a tree, up to maxSize
+	hash  uint64
 }
 
-const (
-	maxSize = 1 << 30
-	// smallSize is the size up to which walking a tree is cheaper than remembering its nodes.
-	smallSize = 32
-)
+const maxSize = 1 << 30
 
 var seed = maphash.MakeSeed()
 
 func mix(h, word uint64) uint64 { return (h ^ h>>29 ^ word) * 0x9e3779b97f4a7c15 }
-
-func isRef(e *logical.Expr) bool { return e.Op == logical.OpColumn || e.Op == logical.OpMatched }
 
 func (w *rewriter) facts(e *logical.Expr) facts {
 	f := facts{size: 1, hash: mix(0, uint64(e.Op)+1)}
@@ -44,26 +37,15 @@ func (w *rewriter) facts(e *logical.Expr) facts {
 	if known := w.known[e]; known != nil {
 		return *known
 	}
-	if f.fallible = canFail(e); e.Op == logical.OpCall {
+	if e.Op == logical.OpCall {
 		f.hash = mix(f.hash, maphash.String(seed, e.Func.Name))
 	}
 	for _, arg := range e.Args {
 		a := w.facts(arg)
-		f = facts{unite(f.atoms, a.atoms), f.fallible || a.fallible, min(f.size+a.size, maxSize), mix(f.hash, a.hash)}
+		f = facts{unite(f.atoms, a.atoms), min(f.size+a.size, maxSize), mix(f.hash, a.hash)}
 	}
 	w.known[e] = new(f)
 	return f
-}
-
-// canFail reports whether the operation at the top of e may fail.
-func canFail(e *logical.Expr) bool {
-	switch e.Op {
-	case logical.OpCall:
-		return e.Func.Fallible
-	case logical.OpAdd, logical.OpSub, logical.OpMul:
-		return e.Type.Kind() == types.KindInt
-	}
-	return false
 }
 
 func unite(a, b []int) []int {
@@ -78,7 +60,10 @@ func unite(a, b []int) []int {
 	return slices.Compact(both)
 }
 
-func (w *rewriter) fallible(e *logical.Expr) bool { return w.facts(e).fallible }
+// fallible reports whether e has to stay with the rows that the query gives it. A volatile one does too.
+func (w *rewriter) fallible(e *logical.Expr) bool { return w.analysis.Effects(e) != 0 }
+
+func (w *rewriter) volatile(e *logical.Expr) bool { return w.analysis.Effects(e)&logical.Volatile != 0 }
 
 func (w *rewriter) mentions(e *logical.Expr, atom int) bool {
 	return slices.Contains(w.facts(e).atoms, atom)
@@ -107,27 +92,6 @@ func identityOf(v types.Value) identity {
 	return identity{v, float}
 }
 
-// equal reports whether two expressions are spelled alike.
-func (w *rewriter) equal(a, b *logical.Expr) bool {
-	if a == b {
-		return true
-	}
-	sameValue := func(x, y types.Value) bool { return identityOf(x) == identityOf(y) }
-	if a.Op != b.Op || a.Type != b.Type || a.Atom != b.Atom || a.Column != b.Column || !sameValue(a.Value, b.Value) ||
-		a.Op == logical.OpCall && a.Func.Name != b.Func.Name || !slices.EqualFunc(a.Set, b.Set, sameValue) {
-		return false
-	}
-	if w.facts(a).size <= smallSize {
-		return slices.EqualFunc(a.Args, b.Args, w.equal)
-	}
-	same, known := w.equals[[2]*logical.Expr{a, b}]
-	if !known {
-		same = slices.EqualFunc(a.Args, b.Args, w.equal)
-		w.equals[[2]*logical.Expr{a, b}] = same
-	}
-	return same
-}
-
 // exprSet is a list of expressions, no two of them equal.
 type exprSet struct {
 	list   []*logical.Expr
@@ -145,7 +109,7 @@ func (w *rewriter) setOf(exprs []*logical.Expr) *exprSet {
 func (w *rewriter) has(s *exprSet, e *logical.Expr) bool {
 	hash := w.facts(e).hash
 	for i, h := range s.hashes {
-		if h == hash && w.equal(s.list[i], e) {
+		if h == hash && w.matcher.Equal(s.list[i], e) {
 			return true
 		}
 	}
@@ -172,29 +136,6 @@ func (w *rewriter) extend(list *[]*logical.Expr, conjuncts []*logical.Expr) bool
 	return len(s.list) > before
 }
 
-// walk calls visit on e and everything under it, at least once each.
-func (w *rewriter) walk(e *logical.Expr, visit func(*logical.Expr)) {
-	var seen map[*logical.Expr]bool
-	var step func(*logical.Expr)
-	step = func(e *logical.Expr) {
-		if w.facts(e).size <= smallSize {
-			e.Walk(visit)
-			return
-		}
-		if seen == nil {
-			seen = map[*logical.Expr]bool{}
-		}
-		if !seen[e] {
-			seen[e] = true
-			visit(e)
-			for _, arg := range e.Args {
-				step(arg)
-			}
-		}
-	}
-	step(e)
-}
-
 // substitution replaces references. What was shared stays shared, and what is unchanged is not copied.
 type substitution struct {
 	replace func(ref *logical.Expr) *logical.Expr
@@ -202,7 +143,7 @@ type substitution struct {
 }
 
 func (s *substitution) apply(e *logical.Expr) *logical.Expr {
-	if isRef(e) {
+	if e.IsReference() {
 		return s.replace(e)
 	}
 	if len(e.Args) == 0 {
@@ -210,7 +151,8 @@ func (s *substitution) apply(e *logical.Expr) *logical.Expr {
 	}
 	result := s.done[e]
 	if result == nil {
-		if result = mapArgs(e, s.apply); s.done == nil {
+		result = mapArgs(e, s.apply)
+		if s.done == nil {
 			s.done = map[*logical.Expr]*logical.Expr{}
 		}
 		s.done[e] = result
@@ -231,7 +173,8 @@ func (s *substitution) applyAll(exprs []*logical.Expr) []*logical.Expr {
 func mapArgs(e *logical.Expr, f func(*logical.Expr) *logical.Expr) *logical.Expr {
 	result, folds := e, false
 	for i, arg := range e.Args {
-		if mapped := f(arg); mapped != arg {
+		mapped := f(arg)
+		if mapped != arg {
 			if result == e {
 				result = new(*e)
 				result.Args = slices.Clone(e.Args)
@@ -287,7 +230,8 @@ func equatedConstant(e *logical.Expr) (column, constant *logical.Expr, ok bool) 
 	if e.Op != logical.OpEq {
 		return nil, nil, false
 	}
-	if column, constant = e.Args[0], e.Args[1]; column.Op == logical.OpConst {
+	column, constant = e.Args[0], e.Args[1]
+	if column.Op == logical.OpConst {
 		column, constant = constant, column
 	}
 	return column, constant, column.Op == logical.OpColumn && constant.Op == logical.OpConst && !constant.Value.Null

@@ -48,15 +48,16 @@ func (w *rewriter) keySource(b *logical.Block, owner int, e *logical.Expr, side 
 	case w.isOver(value, owner):
 		return atoms
 	case !allInner(b, atoms, noAtom):
-		// An earlier dependent will do for an On, if padding gives the value that it had.
-		if owner >= 0 && len(atoms) == 1 && b.Atoms[atoms[0]].Role != logical.Mark && !w.hasFallibleCall(value) && w.survivesPadding(value, atoms[0]) {
+		// An earlier dependent will do for an On, if padding gives the value that it had. Otherwise all
+		// that comes before the owner is joined first.
+		if owner >= 0 && len(atoms) == 1 && b.Atoms[atoms[0]].Role != logical.Mark && !w.fallible(value) && w.survivesPadding(value, atoms[0]) {
 			return atoms
 		}
-		return nil
-	case len(atoms) == 1 && !w.hasFallibleCall(value):
+		return atomsBefore(b, owner)
+	case len(atoms) == 1 && !w.fallible(value):
 		return atoms
 	}
-	// Atoms must be joined before a value can span them, and joins may guard a call that can fail.
+	// Atoms must be joined before a value can span them, and joins may guard one that can fail.
 	joined, reachesOthers := w.joinedTo(b, atoms, others)
 	if len(atoms) > 1 && reachesOthers {
 		return nil
@@ -64,9 +65,20 @@ func (w *rewriter) keySource(b *logical.Block, owner int, e *logical.Expr, side 
 	return joined
 }
 
-func (w *rewriter) hasFallibleCall(e *logical.Expr) (has bool) {
-	w.walk(e, func(part *logical.Expr) { has = has || part.Op == logical.OpCall && canFail(part) })
-	return has
+// atomsBefore returns those that are joined before a dependent, an Inner one first, or nil if there are none.
+func atomsBefore(b *logical.Block, dependent int) []int {
+	var inner, earlier []int
+	for i, a := range b.Atoms {
+		if a.Role == logical.Inner {
+			inner = append(inner, i)
+		} else if i < dependent {
+			earlier = append(earlier, i)
+		}
+	}
+	if dependent < 0 || len(inner) == 0 {
+		return nil
+	}
+	return append(inner, earlier...)
 }
 
 // joinedTo returns the Inner atoms that equalities link to the given ones without passing through
@@ -92,16 +104,20 @@ func overlap(a, b []int) bool {
 	return slices.ContainsFunc(a, func(atom int) bool { return slices.Contains(b, atom) })
 }
 
-// derive replaces some atoms of b, which are Inner if there are several, by one whose input joins
+// derive replaces some atoms of b, of which the first is Inner if there are several, by one whose input joins
 // and filters them and also gives value. That takes the place of the first of them.
 func (w *rewriter) derive(b *logical.Block, atoms []int, value *logical.Expr) {
 	first, derived := atoms[0], &logical.Block{}
 	isMoved := func(atom int) bool { return slices.Contains(atoms, atom) }
 	members, inside := keepAtoms(b, isMoved)
-	for _, a := range members {
-		derived.Atoms = append(derived.Atoms, &logical.Atom{Name: a.Name, Input: a.Input})
-	}
 	lowered := renumbering(inside)
+	for _, a := range members {
+		member := &logical.Atom{Name: a.Name, Input: a.Input}
+		if len(atoms) > 1 {
+			member.Role, member.On, a.On = a.Role, lowered.applyAll(a.On), nil
+		}
+		derived.Atoms = append(derived.Atoms, member)
+	}
 	derived.Written = renumberTree(b.Written, inside)
 	derived.Where = lowered.applyAll(take(conditionOf(b, first), func(e *logical.Expr) bool {
 		return !slices.ContainsFunc(w.facts(e).atoms, func(atom int) bool { return !isMoved(atom) })
@@ -110,11 +126,15 @@ func (w *rewriter) derive(b *logical.Block, atoms []int, value *logical.Expr) {
 	remaining, places := keepAtoms(b, func(atom int) bool { return atom == first || !isMoved(atom) })
 	outputs := map[slot]int{{first, computed}: addOutput(derived, "key", lowered.apply(value))}
 	substituteAll(b, func(ref *logical.Expr) *logical.Expr {
-		if ref.Op == logical.OpMatched || !isMoved(ref.Atom) {
+		if ref.Op == logical.OpMatched && len(atoms) == 1 || !isMoved(ref.Atom) {
 			return moved(ref, places[ref.Atom])
 		}
 		if _, has := outputs[slotOf(ref)]; !has {
-			outputs[slotOf(ref)] = addOutput(derived, b.Atoms[ref.Atom].Input.Fields()[ref.Column].Name, lowered.apply(ref))
+			name := "matched"
+			if ref.Op == logical.OpColumn {
+				name = b.Atoms[ref.Atom].Input.Fields()[ref.Column].Name
+			}
+			outputs[slotOf(ref)] = addOutput(derived, name, lowered.apply(ref))
 		}
 		return logical.ColumnOf(places[first], outputs[slotOf(ref)], ref.Type)
 	})

@@ -6,16 +6,13 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 )
 
-// maxGrowth is how many nodes a merge may add to a block's expressions, counted as trees. Outputs
-// that are used twice would otherwise double them at every level.
-const maxGrowth = 2000
-
 // merge replaces each atom whose input is an ungrouped block by the atoms of that block, so that
 // they are planned together and nothing is materialised.
 func merge(w *rewriter, b *logical.Block) (changed bool) {
 	for i := 0; i < len(b.Atoms); i++ {
 		child, is := b.Atoms[i].Input.(*logical.Block)
-		if is && w.canMerge(b, i, child) && w.inline(b, i, child) {
+		if is && w.canMerge(b, i, child) {
+			w.inline(b, i, child)
 			changed, i = true, -1
 		}
 	}
@@ -23,7 +20,7 @@ func merge(w *rewriter, b *logical.Block) (changed bool) {
 }
 
 func (w *rewriter) canMerge(b *logical.Block, atom int, child *logical.Block) bool {
-	if child.Grouped || w.shared[child] && !isCheapToRepeat(child) {
+	if child.Grouped || w.shared[child] && !isCheapToRepeat(child) || slices.ContainsFunc(slices.Concat(child.Select, child.Where), w.volatile) {
 		return false
 	}
 	if b.Atoms[atom].Role != logical.Inner && (!isSimple(child) || !w.padsAlike(b, atom, child)) {
@@ -50,7 +47,7 @@ func isCheapToRepeat(b *logical.Block) bool {
 
 // outputsIn calls visit on each output of child that e uses through an atom.
 func (w *rewriter) outputsIn(e *logical.Expr, atom int, child *logical.Block, visit func(output *logical.Expr)) {
-	w.walk(e, func(ref *logical.Expr) {
+	e.Walk(func(ref *logical.Expr) {
 		if ref.Op == logical.OpColumn && ref.Atom == atom {
 			visit(child.Select[ref.Column])
 		}
@@ -76,8 +73,7 @@ func (w *rewriter) failsOn(e *logical.Expr, atom int, child *logical.Block, guar
 	}
 	fails := slices.ContainsFunc(operands, func(o *logical.Expr) bool { return w.fallible(o) && w.mentions(o, atom) })
 	w.outputsIn(e, atom, child, func(output *logical.Expr) {
-		f := w.facts(output)
-		fails, guards = fails || f.fallible, guards || len(f.atoms) == 0 && len(child.Atoms) > 0
+		fails, guards = fails || w.fallible(output), guards || len(w.facts(output).atoms) == 0 && len(child.Atoms) > 0
 	})
 	return guards && fails
 }
@@ -108,8 +104,8 @@ func (w *rewriter) canBecomeInner(b *logical.Block, atom int) bool {
 		!slices.ContainsFunc(b.Atoms[atom].On, func(e *logical.Expr) bool { return !allInner(b, w.facts(e).atoms, atom) })
 }
 
-// inline does the merge, unless the expressions would grow too much.
-func (w *rewriter) inline(b *logical.Block, atom int, child *logical.Block) bool {
+// inline does the merge. An output that is used twice becomes one node with two parents.
+func (w *rewriter) inline(b *logical.Block, atom int, child *logical.Block) {
 	atoms, places, childPlaces := interleave(b, atom, child)
 	lifted := renumbering(childPlaces)
 	outputs := lifted.applyAll(child.Select)
@@ -122,9 +118,6 @@ func (w *rewriter) inline(b *logical.Block, atom int, child *logical.Block) bool
 		}
 		return outputs[ref.Column]
 	}}
-	if w.growsTooMuch(b, child, &s) {
-		return false
-	}
 	eachExpr(b, noAtom, func(e **logical.Expr) { *e = s.apply(*e) })
 	filters := conditionOf(b, atom)
 	*filters = append(lifted.applyAll(child.Where), *filters...)
@@ -134,7 +127,7 @@ func (w *rewriter) inline(b *logical.Block, atom int, child *logical.Block) bool
 			a.Name = child.Atoms[0].Name
 		}
 		w.standsFor(a.Input, child)
-		return true
+		return
 	}
 	for _, a := range child.Atoms {
 		a.On = lifted.applyAll(a.On)
@@ -146,18 +139,6 @@ func (w *rewriter) inline(b *logical.Block, atom int, child *logical.Block) bool
 		return &logical.Tree{Atom: places[leaf]}
 	})
 	b.Atoms = atoms
-	return true
-}
-
-func (w *rewriter) growsTooMuch(b, child *logical.Block, s *substitution) bool {
-	growth := 0
-	for _, output := range child.Select {
-		growth -= w.facts(output).size - 1
-	}
-	if growth < 0 {
-		eachExpr(b, noAtom, func(e **logical.Expr) { growth += w.facts(s.apply(*e)).size - w.facts(*e).size })
-	}
-	return growth > maxGrowth
 }
 
 // interleave returns the atoms of b with those of child for one of them, and where each has gone.

@@ -38,7 +38,9 @@ func (w *rewriter) survivesPadding(e *logical.Expr, atom int) bool {
 	n := nulling{atom: atom, column: allColumns}
 	survives := n.of(e) == mayBeNull
 	if survives && w.fallible(e) {
-		w.walk(e, func(part *logical.Expr) { survives = survives && (!canFail(part) || n.of(part) == mayBeNull) })
+		e.Walk(func(part *logical.Expr) {
+			survives = survives && (!w.analysis.CanFail(part) || n.of(part) == mayBeNull)
+		})
 	}
 	return survives
 }
@@ -58,7 +60,8 @@ func (n *nulling) of(e *logical.Expr) outcomes {
 	}
 	result, known := n.done[e]
 	if !known {
-		if result = n.ofOperation(e); n.done == nil {
+		result = n.ofOperation(e)
+		if n.done == nil {
 			n.done = map[*logical.Expr]outcomes{}
 		}
 		n.done[e] = result

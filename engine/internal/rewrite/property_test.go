@@ -131,8 +131,8 @@ func checkShape(b *logical.Block) error {
 
 func checkReferences(w *rewriter, b *logical.Block) (err error) {
 	checkIn := func(owner int, e *logical.Expr) {
-		w.walk(e, func(ref *logical.Expr) {
-			if !isRef(ref) {
+		e.Walk(func(ref *logical.Expr) {
+			if !ref.IsReference() {
 				return
 			}
 			a := b.Atoms[ref.Atom]

@@ -106,12 +106,12 @@ func (p *pruner) narrowBlock(b *logical.Block) {
 		// Only the number of rows matters, so no column need be read.
 		b.Select, b.Columns[0].Type = []*logical.Expr{scalar.Bool(true)}, scalar.Bool(true).Type
 	}
-	eachExpr(b, noAtom, func(e **logical.Expr) {
-		p.walk(*e, func(ref *logical.Expr) {
-			if ref.Op == logical.OpColumn {
-				p.need(b.Atoms[ref.Atom].Input, ref.Column)
-			}
-		})
+	var exprs []*logical.Expr
+	eachExpr(b, noAtom, func(e **logical.Expr) { exprs = append(exprs, *e) })
+	logical.WalkAll(exprs, func(ref *logical.Expr) {
+		if ref.Op == logical.OpColumn {
+			p.need(b.Atoms[ref.Atom].Input, ref.Column)
+		}
 	})
 }
 

@@ -42,7 +42,7 @@ func passesFilters(r logical.Relation) bool {
 // pushIntoBlock adds a filter on an atom to the Where of child, the atom's input, if it can.
 func (w *rewriter) pushIntoBlock(child *logical.Block, filter *logical.Expr) bool {
 	movable, calls, floats := true, false, false
-	w.walk(filter, func(e *logical.Expr) {
+	filter.Walk(func(e *logical.Expr) {
 		calls = calls || e.Op == logical.OpCall
 		if e.Op == logical.OpColumn {
 			movable = movable && e.Column < len(child.Select) && !w.fallible(child.Select[e.Column])
@@ -54,10 +54,6 @@ func (w *rewriter) pushIntoBlock(child *logical.Block, filter *logical.Expr) boo
 		return false
 	}
 	s := substitution{replace: func(ref *logical.Expr) *logical.Expr { return child.Select[ref.Column] }}
-	pushed := s.apply(filter)
-	if w.facts(pushed).size > w.facts(filter).size+maxGrowth {
-		return false
-	}
-	child.Where = append(child.Where, pushed)
+	child.Where = append(child.Where, s.apply(filter))
 	return true
 }

@@ -9,8 +9,8 @@
 // in two, "merge" makes one block of three atoms, and "carry" adds r.x = 7 and s.x = 7.
 //
 // A dependent is an atom that is not Inner. A relation is shared if it has several users, and then
-// no rule fits it to one of them. An expression is fallible if it has a Fallible call or integer
-// arithmetic. A subquery's filters and joins guard what is computed from its rows, as an earlier
+// no rule fits it to one of them. An expression is fallible if [logical.Analysis] finds that it has
+// effects. A subquery's filters and joins guard what is computed from its rows, as an earlier
 // argument of AND or OR guards a later one, and no rule takes a fallible expression past its guard.
 // Conjuncts keep their order for the same reason.
 package rewrite
@@ -76,19 +76,20 @@ func (w *rewriter) normalize(r logical.Relation) logical.Relation {
 
 // rewriter is the state of one call of Normalize.
 type rewriter struct {
-	shared map[logical.Relation]bool // never misses a relation that is shared
-	pulled map[*logical.Union]*logical.Block
-	known  map[*logical.Expr]*facts
-	tidied map[*logical.Expr]*logical.Expr
-	equals map[[2]*logical.Expr]bool
-	places []int    // 0, 1, 2, ...
-	fired  []string // the rules that have applied
+	shared   map[logical.Relation]bool // never misses a relation that is shared
+	pulled   map[*logical.Union]*logical.Block
+	known    map[*logical.Expr]*facts
+	tidied   map[*logical.Expr]*logical.Expr
+	analysis logical.Analysis
+	matcher  logical.Matcher
+	places   []int    // 0, 1, 2, ...
+	fired    []string // the rules that have applied
 }
 
 func newRewriter() *rewriter {
 	return &rewriter{
 		shared: map[logical.Relation]bool{}, pulled: map[*logical.Union]*logical.Block{},
-		known: map[*logical.Expr]*facts{}, tidied: map[*logical.Expr]*logical.Expr{}, equals: map[[2]*logical.Expr]bool{},
+		known: map[*logical.Expr]*facts{}, tidied: map[*logical.Expr]*logical.Expr{},
 	}
 }
 

@@ -65,16 +65,16 @@ func TestSharedRelationsAreNotCopied(t *testing.T) {
 	}
 }
 
-func TestOutputsUsedTwiceDoNotDoubleForever(t *testing.T) {
-	w := newRewriter()
-	for _, r := range w.findShared(Normalize(nested(60, func(r logical.Relation) logical.Relation {
+func TestOutputsUsedTwiceAreShared(t *testing.T) {
+	b := Normalize(nested(60, func(r logical.Relation) logical.Relation {
 		b := blockOver(r)
 		b.Select[0] = operation(logical.OpAdd, columnAt(0, 0), columnAt(0, 0))
 		return b
-	}))) {
-		if b, is := r.(*logical.Block); is && w.facts(b.Select[0]).size > 60*maxGrowth {
-			t.Fatalf("an output has %d nodes", w.facts(b.Select[0]).size)
-		}
+	})).(*logical.Block)
+	nodes := map[*logical.Expr]bool{}
+	b.Select[0].Walk(func(e *logical.Expr) { nodes[e] = true })
+	if !isStored(b.Atoms[0].Input) || len(nodes) > 62 {
+		t.Errorf("the output has %d nodes, over a %T", len(nodes), b.Atoms[0].Input)
 	}
 }
 

@@ -54,13 +54,24 @@ func arithmetic(op logical.Op) binder {
 			return rounded(t, operation(op, double, operand(l, t), operand(r, t)))
 		case t.ID == types.Decimal && op == logical.OpMul:
 			t = productType(l.Type, r.Type)
-			return exactOperation(name, op, t, ofKind(l, t.Kind()), ofKind(r, t.Kind()))
+			return exactOperation(name, op, t, ofKind(l, t.Kind()), ofKind(r, t.Kind()), staysWithin(op, l, r, t))
 		case t.ID == types.Decimal:
 			whole, scale := widerDigits(l.Type, r.Type)
 			t = decimalOf(whole+1, scale)
 		}
-		return exactOperation(name, op, t, operand(l, t), operand(r, t))
+		return exactOperation(name, op, t, operand(l, t), operand(r, t), staysWithin(op, l, r, t))
 	}
+}
+
+// staysWithin reports whether a signed type t has the digits for any sum or product of two types.
+func staysWithin(op logical.Op, l, r *logical.Expr, t types.Type) bool {
+	wholeL, _ := digitsOf(l.Type)
+	wholeR, _ := digitsOf(r.Type)
+	whole, _ := digitsOf(t)
+	if op == logical.OpMul {
+		return t.ID != types.UInt64 && wholeL+wholeR <= whole
+	}
+	return t.ID != types.UInt64 && max(wholeL, wholeR) < whole
 }
 
 // rounded makes a DOUBLE the result of an operation in type t. A double has so many more digits
@@ -94,15 +105,17 @@ func ofKind(e *logical.Expr, kind types.Kind) *logical.Expr {
 	return cast(e, types.DecimalOf(types.MaxDigits, int(e.Type.Scale)))
 }
 
-func exactOperation(name string, op logical.Op, t types.Type, l, r *logical.Expr) *logical.Expr {
+// exactOperation is machine arithmetic or, for 128 bits, a call that is fallible unless it is known to be safe.
+func exactOperation(name string, op logical.Op, t types.Type, l, r *logical.Expr, safe bool) *logical.Expr {
 	if t.Kind() == types.KindInt {
 		return operation(op, t, l, r)
 	}
 	compute, within := wideOperations[op], rangeOf(t)
-	return callFallible(typed(name, t), t, func(a, b types.Wide) types.Wide {
+	impl := func(a, b types.Wide) types.Wide {
 		v, ok := compute(a, b)
 		return inRange(v, ok && within.holds(v))
-	}, l, r)
+	}
+	return apply(logical.Func{Name: typed(name, t), Impl: impl, Fallible: !safe}, t, l, r)
 }
 
 // number returns the only argument, if it is a number or NULL.
@@ -131,7 +144,7 @@ func unaryMinus(name string, args []*logical.Expr) *logical.Expr {
 	case isFloat(x.Type):
 		return operation(logical.OpMul, x.Type, x, constant(x.Type, types.Value{Float: -1}))
 	}
-	return exactOperation(name, logical.OpSub, x.Type, intConstant(x.Type, 0), x)
+	return exactOperation(name, logical.OpSub, x.Type, intConstant(x.Type, 0), x, x.Type.ID == types.Decimal)
 }
 
 // floatOperation applies f to two numbers as FLOATs, if that is their type, or else as DOUBLEs.

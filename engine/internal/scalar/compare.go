@@ -170,9 +170,6 @@ func in(x *logical.Expr, list []*logical.Expr) *logical.Expr {
 	for _, e := range others {
 		tests = append(tests, compare(logical.OpEq, x, e))
 	}
-	if len(tests) > 1 && len(x.Args) > 0 {
-		return withinLimit(Or(tests...))
-	}
 	return Or(tests...)
 }
 

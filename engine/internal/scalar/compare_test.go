@@ -2,7 +2,6 @@ package scalar
 
 import (
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
@@ -94,18 +93,15 @@ func TestLongInList(t *testing.T) {
 }
 
 func TestNestingStaysSmall(t *testing.T) {
+	const depth = 60
 	e := logical.ColumnOf(0, 0, bigint)
-	for i := range 40 {
+	for i := range depth {
 		e = coalesce(fault.Must(Call("+", e, integerLiteral(one))), logical.ColumnOf(0, 1+i%2, bigint))
+		e = fault.Must(Call("greatest", e, e, e))
 	}
-	if got := substitute(e, Null(bigint), Null(bigint), intConstant(bigint, 5)); got.Value != (types.Value{Int: 43}) {
-		t.Errorf("got %+v, want 43", got.Value)
-	}
-	var err error
-	for i := 0; i < 40 && err == nil; i++ {
-		e, err = Call("greatest", e, e)
-	}
-	if err == nil || !strings.Contains(err.Error(), "too complex") {
-		t.Errorf("an expression that keeps doubling gave %v", err)
+	visits := 0
+	e.Walk(func(*logical.Expr) { visits++ })
+	if visits > 30*depth {
+		t.Errorf("%d levels have %d nodes", depth, visits)
 	}
 }

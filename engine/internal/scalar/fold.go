@@ -69,7 +69,7 @@ func fold(e *logical.Expr) *logical.Expr {
 	if slices.ContainsFunc(e.Args, isNullConstant) {
 		return Null(e.Type)
 	}
-	if !all(e.Args, isConstant) {
+	if !all(e.Args, isConstant) || e.Op == logical.OpCall && e.Func.Volatile {
 		return e
 	}
 	if folded, err := guard(func() *logical.Expr { return evaluate(e) }); err == nil {

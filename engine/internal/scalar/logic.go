@@ -31,6 +31,7 @@ func connect(op logical.Op, args []*logical.Expr) *logical.Expr {
 			return Bool(decisive)
 		}
 	}
+	kept = withoutRepeats(kept)
 	switch {
 	case len(kept) == 0:
 		return Bool(!decisive)
@@ -38,6 +39,16 @@ func connect(op logical.Op, args []*logical.Expr) *logical.Expr {
 		return kept[0]
 	}
 	return logical.Predicate(op, kept...)
+}
+
+// withoutRepeats keeps the first use of each node. Flattening x AND x would otherwise double a list at each level.
+func withoutRepeats(args []*logical.Expr) []*logical.Expr {
+	seen := make(map[*logical.Expr]bool, len(args))
+	return slices.DeleteFunc(args, func(arg *logical.Expr) bool {
+		repeated := seen[arg]
+		seen[arg] = true
+		return repeated
+	})
 }
 
 // opposites is sound for floats too, since NaN has its place in the order.
@@ -119,80 +130,24 @@ func coalesce(args ...*logical.Expr) *logical.Expr {
 	args = castAll(args, t)
 	var branches []*logical.Expr
 	for _, arg := range args[:len(args)-1] {
-		branches = append(branches, Not(nullness(arg)), arg)
+		branches = append(branches, Not(IsNull(arg)), arg)
 	}
-	return withinLimit(choose(t, append(branches, args[len(args)-1])))
-}
-
-// nullness returns e IS NULL in terms of e's inputs where it can, so that a COALESCE inside
-// another is not copied whole. It skips e's errors, so e must be evaluated whenever it is not NULL.
-func nullness(e *logical.Expr) *logical.Expr {
-	var tests []*logical.Expr
-	switch {
-	case e.Op >= logical.OpAdd && (e.Op != logical.OpCall || !e.Func.Partial):
-		for _, arg := range e.Args {
-			tests = append(tests, nullness(arg))
-		}
-		return Or(tests...)
-	case e.Op == logical.OpCase:
-		tests = slices.Clone(e.Args)
-		for i := 1; i < len(tests); i += 2 {
-			if tests[i] = nullness(tests[i]); sameTest(tests[i-1], Not(tests[i])) {
-				tests[i] = Bool(false)
-			}
-		}
-		tests[len(tests)-1] = nullness(tests[len(tests)-1])
-		return choose(boolean, tests)
-	}
-	return IsNull(e)
-}
-
-// sameTest reports whether two conditions are built alike from the very same parts.
-func sameTest(a, b *logical.Expr) bool {
-	switch a.Op {
-	case logical.OpAnd, logical.OpOr, logical.OpNot, logical.OpIsNull, logical.OpCase:
-		return a == b || a.Op == b.Op && slices.EqualFunc(a.Args, b.Args, sameTest)
-	case logical.OpConst:
-		return isConstant(b) && a.Type == b.Type && a.Value == b.Value
-	}
-	return a == b
+	return choose(t, append(branches, args[len(args)-1]))
 }
 
 func nullIf(args ...*logical.Expr) *logical.Expr {
 	x := args[0]
-	return withinLimit(choose(x.Type, []*logical.Expr{compare(logical.OpEq, x, args[1]), Null(x.Type), cast(x, x.Type)}))
+	return choose(x.Type, []*logical.Expr{compare(logical.OpEq, x, args[1]), Null(x.Type), cast(x, x.Type)})
 }
 
 // extreme returns GREATEST or LEAST: the first argument that no later one beats. NULLs beat none.
 func extreme(holds logical.Op) func(...*logical.Expr) *logical.Expr {
 	return func(args ...*logical.Expr) *logical.Expr {
-		if len(args)*len(args) > maxNodes {
-			failf("too many arguments")
-		}
 		t := common(args...)
-		args = castAll(args, t)
-		var branches []*logical.Expr
-		for i, arg := range args[:len(args)-1] {
-			var unbeaten []*logical.Expr
-			for _, later := range args[i+1:] {
-				unbeaten = append(unbeaten, Or(IsNull(later), compare(holds, arg, later)))
-			}
-			branches = append(branches, And(unbeaten...), arg)
+		best := cast(args[0], t)
+		for _, next := range castAll(args[1:], t) {
+			best = choose(t, []*logical.Expr{Or(IsNull(next), compare(holds, best, next)), best, next})
 		}
-		return withinLimit(choose(t, append(branches, args[len(args)-1])))
+		return best
 	}
-}
-
-// maxNodes bounds an expression that uses an argument more than once. Later steps walk expressions
-// as trees, in which nesting multiplies the copies.
-const maxNodes = 100_000
-
-func withinLimit(e *logical.Expr) *logical.Expr {
-	nodes := 0
-	e.Walk(func(*logical.Expr) {
-		if nodes++; nodes > maxNodes {
-			failf("the expression is too complex: compute a part of it in a subquery")
-		}
-	})
-	return e
 }

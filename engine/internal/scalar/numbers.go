@@ -201,7 +201,7 @@ func complement(_ string, args []*logical.Expr) *logical.Expr {
 		return nil
 	}
 	r := rangeOf(x.Type)
-	return exactOperation("-", logical.OpSub, x.Type, exactConstant(x.Type, AddWide(r.lo, r.hi)), x)
+	return exactOperation("-", logical.OpSub, x.Type, exactConstant(x.Type, AddWide(r.lo, r.hi)), x, true)
 }
 
 // shifting binds a shift, given as a func of the value, the distance and the type's range.

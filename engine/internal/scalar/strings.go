@@ -230,5 +230,5 @@ func concatWithSeparator(args ...*logical.Expr) *logical.Expr {
 	for i, part := range parts {
 		parts[i] = join(separator, part)
 	}
-	return withinLimit(call("trim_prefix", varchar, strings.TrimPrefix, concat(parts...), separator))
+	return call("trim_prefix", varchar, strings.TrimPrefix, concat(parts...), separator)
 }

@@ -94,13 +94,15 @@ func (b *binder) pullUp(a *atom) (*atom, []*logical.Expr) {
 	return a.withInput(k), conditions
 }
 
-// mayFail reports whether k could fail on a row that no outer row asks for, as a cast of text can.
+// mayFail reports whether k could fail on a row that no outer row asks for, if it were computed for all.
+// The Where of an ungrouped block is safe, since it is merged into the join.
 func mayFail(k *block) bool {
-	fails := slices.ContainsFunc(k.atoms, func(a *atom) bool { return a.role == logical.Single })
-	for _, e := range k.outputs() {
-		e.Walk(func(e *logical.Expr) { fails = fails || e.Op == logical.OpCall && e.Func.Fallible })
+	exprs := k.outputs()
+	if k.grouped {
+		exprs = slices.Concat(exprs, k.where)
 	}
-	return fails
+	return logical.EffectsOf(exprs...) != 0 || slices.ContainsFunc(k.aggregates, logical.Aggregate.CanOverflow) ||
+		slices.ContainsFunc(k.atoms, func(a *atom) bool { return a.role == logical.Single })
 }
 
 // pullFromAtoms moves what correlates the atoms of k into its Where, and reports whether it could.

@@ -44,29 +44,12 @@ func (b *binder) constant(n *pg.Node, clause string) *logical.Expr {
 
 func (b *binder) exprFor(sc *scope, n *pg.Node, need outcome) *logical.Expr {
 	e := b.node(sc, n, need)
-	// An operand may be used twice, as in BETWEEN, so nesting can double the terms at each level.
-	terms := countTerms(e, MaxTerms)
-	if terms > MaxTerms {
-		b.locate(n).errorf("the expression expands to more than %d terms", MaxTerms)
-	}
-	b.spend(1 + terms/4)
+	b.spend(1)
 	if sc.grouping != nil {
 		b.spend(len(sc.grouping.keys) / 4)
 		return sc.grouping.match(e)
 	}
 	return e
-}
-
-// countTerms counts the nodes of e as a tree, but not far past a limit.
-func countTerms(e *logical.Expr, limit int) int {
-	terms := 1
-	for _, arg := range e.Args {
-		if terms > limit {
-			break
-		}
-		terms += countTerms(arg, limit-terms)
-	}
-	return terms
 }
 
 func (b *binder) node(sc *scope, node *pg.Node, need outcome) *logical.Expr {

@@ -79,19 +79,21 @@ func (g *grouping) match(e *logical.Expr) *logical.Expr {
 	if e.Op == logical.OpConst {
 		return e
 	}
+	matcher := logical.Matcher{Expand: g.expand}
 	for i, key := range g.keys {
-		if g.isKey(e, key) {
+		if matcher.Equal(e, key) {
 			return logical.ColumnOf(g.id, i, key.Type)
 		}
 	}
 	return e
 }
 
-func (g *grouping) isKey(e, key *logical.Expr) bool {
+// expand returns the key that e refers to, or else e.
+func (g *grouping) expand(e *logical.Expr) *logical.Expr {
 	if e.Op == logical.OpColumn && e.Atom == g.id && e.Column < len(g.keys) {
-		return equal(g.keys[e.Column], key)
+		return g.keys[e.Column]
 	}
-	return equalNode(e, key) && slices.EqualFunc(e.Args, key.Args, g.isKey)
+	return e
 }
 
 // overGroups binds HAVING or a key of ORDER BY. A name there is a column, unless the column is not
@@ -168,7 +170,7 @@ func (b *binder) addAggregate(at site, g *grouping, name string, arg *logical.Ex
 	results := make([]*logical.Expr, len(parts))
 	for i, part := range parts {
 		b.spend(len(f.parts))
-		place := slices.IndexFunc(f.parts, func(p logical.Aggregate) bool { return p.Op == part.Op && equal(p.Arg, part.Arg) })
+		place := slices.IndexFunc(f.parts, func(p logical.Aggregate) bool { return p.Op == part.Op && logical.Equal(p.Arg, part.Arg) })
 		if place < 0 {
 			place, f.parts, f.names = len(f.parts), append(f.parts, part), append(f.names, name)
 		}
@@ -179,7 +181,7 @@ func (b *binder) addAggregate(at site, g *grouping, name string, arg *logical.Ex
 
 func (b *binder) foldOf(g *grouping, distinct *logical.Expr) *fold {
 	for _, f := range g.folds {
-		if equal(f.distinct, distinct) {
+		if logical.Equal(f.distinct, distinct) {
 			return f
 		}
 	}

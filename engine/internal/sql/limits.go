@@ -26,8 +26,6 @@ const (
 const (
 	// MaxAtoms is how many tables and subqueries a statement may expand to.
 	MaxAtoms = 20_000
-	// MaxTerms is how many operations and operands one expression may expand to.
-	MaxTerms = 1 << 20
 	// maxWork bounds the terms and columns that the binder visits in all.
 	maxWork = 1 << 25
 )

@@ -31,6 +31,9 @@ func TestLargeStatementsBind(t *testing.T) {
 		"full joins": "SELECT k FROM r t0" + series(63, " FULL JOIN r t# USING (k)"),
 		"nesting":    "SELECT " + nested(MaxNesting, "(SELECT ", "k", " FROM r)"),
 		"correlated": "SELECT 1 FROM r t0 WHERE " + nested(60, "EXISTS (SELECT 1 FROM r t# WHERE t#.k < t0.a AND ", "true", ")"),
+		"BETWEEN":    "SELECT " + nested(60, "(", "(k > 0)", " BETWEEN (k > 1) AND (k > 2))") + " FROM r",
+		"aliases":    "SELECT a AS c0" + series(60, ", c@ + c@ AS c#") + " FROM r",
+		"subqueries": "SELECT (SELECT k FROM s) AS c0" + series(60, ", c@ + c@ AS c#") + " FROM r WHERE c60 = 1",
 		"WITH":       "WITH w0 AS (SELECT k FROM r)" + series(200, ", w# AS (SELECT x.k FROM w@ x, w@ y)") + " SELECT * FROM w200",
 	} {
 		t.Run(name, func(t *testing.T) { newSchema(t).mustBind(t, text) })
@@ -61,9 +64,6 @@ func TestLimits(t *testing.T) {
 		"joins":       {"SELECT 1 FROM r" + series(n, " JOIN r ON true AND true"), "tables"},
 		"commas":      {"SELECT 1 FROM r" + series(MaxTables, ", r"), "tables"},
 		"parameter":   {"SELECT $99999999999999999999", "numbered"},
-		"BETWEEN":     {"SELECT " + nested(60, "(", "(k > 0)", " BETWEEN (k > 1) AND (k > 2))") + " FROM r", "expands"},
-		"aliases":     {"SELECT a AS c0" + series(60, ", c@ + c@ AS c#") + " FROM r", "expands"},
-		"subqueries":  {"SELECT (SELECT k FROM s) AS c0" + series(60, ", c@ + c@ AS c#") + " FROM r WHERE c60 = 1", "expands"},
 		"NOT IN": {
 			"SELECT 1 FROM r t0 WHERE " + nested(40, "a NOT IN (SELECT k FROM r t# WHERE t#.k < t0.a AND ", "true", ")"), "expand",
 		},

@@ -60,7 +60,7 @@ func (b *binder) outputNamed(sc *scope, n *pg.Node) int {
 	place := -1
 	for i, t := range sc.targets {
 		if strings.EqualFold(t.name, name) {
-			if place >= 0 && !equal(sc.targets[place].value, t.value) {
+			if place >= 0 && !logical.Equal(sc.targets[place].value, t.value) {
 				return -1
 			}
 			place = i
@@ -71,10 +71,17 @@ func (b *binder) outputNamed(sc *scope, n *pg.Node) int {
 
 // computable reports whether e is a function of the given expressions.
 func computable(e *logical.Expr, from []*logical.Expr) bool {
-	if indexOf(from, e) >= 0 {
-		return true
+	known := map[*logical.Expr]bool{}
+	var needsMore func(*logical.Expr) bool
+	needsMore = func(e *logical.Expr) bool {
+		more, found := known[e]
+		if !found {
+			more = indexOf(from, e) < 0 && (e.IsReference() || slices.ContainsFunc(e.Args, needsMore))
+			known[e] = more
+		}
+		return more
 	}
-	return !isReference(e) && !slices.ContainsFunc(e.Args, func(arg *logical.Expr) bool { return !computable(arg, from) })
+	return !needsMore(e)
 }
 
 // cut is LIMIT and OFFSET.

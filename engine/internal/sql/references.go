@@ -5,13 +5,9 @@ import (
 	"slices"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
-	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
-// A reference is an expression that names an atom: one of its columns, or whether it matched.
-func isReference(e *logical.Expr) bool { return e.Op == logical.OpColumn || e.Op == logical.OpMatched }
-
-// slot is what a reference names, in a form that can key a map.
+// slot is what a reference names, a column or whether an atom matched, in a form that can key a map.
 type slot struct {
 	op           logical.Op
 	atom, column int
@@ -23,25 +19,20 @@ func slotOf(e *logical.Expr) slot { return slot{e.Op, e.Atom, e.Column} }
 func references(exprs ...*logical.Expr) []*logical.Expr {
 	var found []*logical.Expr
 	seen := map[slot]bool{}
-	for _, e := range exprs {
-		e.Walk(func(e *logical.Expr) {
-			if isReference(e) && !seen[slotOf(e)] {
-				seen[slotOf(e)] = true
-				found = append(found, e)
-			}
-		})
-	}
+	logical.WalkAll(exprs, func(e *logical.Expr) {
+		if e.IsReference() && !seen[slotOf(e)] {
+			seen[slotOf(e)] = true
+			found = append(found, e)
+		}
+	})
 	return found
 }
 
 // mentions reports whether any of the expressions refers to an atom that is among the chosen.
 func mentions(chosen func(id int) bool, exprs ...*logical.Expr) bool {
-	for _, e := range exprs {
-		if isReference(e) && chosen(e.Atom) || mentions(chosen, e.Args...) {
-			return true
-		}
-	}
-	return false
+	found := false
+	logical.WalkAll(exprs, func(e *logical.Expr) { found = found || e.IsReference() && chosen(e.Atom) })
+	return found
 }
 
 func not(chosen func(id int) bool) func(id int) bool {
@@ -64,14 +55,12 @@ func (b *binder) freeIn(r logical.Relation) []*logical.Expr {
 			free = append(free, b.freeIn(input)...)
 		}
 	case *block:
-		for _, e := range slices.Concat(r.where, r.outputs(), b.needs(r.atoms...)) {
-			e.Walk(func(e *logical.Expr) {
-				b.spend(1)
-				if isReference(e) && !r.owns(e.Atom) {
-					free = append(free, e)
-				}
-			})
-		}
+		logical.WalkAll(slices.Concat(r.where, r.outputs(), b.needs(r.atoms...)), func(e *logical.Expr) {
+			b.spend(1)
+			if e.IsReference() && !r.owns(e.Atom) {
+				free = append(free, e)
+			}
+		})
 	default:
 		return nil
 	}
@@ -91,36 +80,23 @@ func (b *binder) needs(atoms ...*atom) []*logical.Expr {
 	return exprs
 }
 
-// mapping gives the replacement of a reference, which may be the reference itself.
-type mapping func(reference *logical.Expr) *logical.Expr
+// mapper replaces references within one block.
+type mapper struct{ *logical.Substitution }
 
-func mappingOf(replacements map[slot]*logical.Expr) mapping {
-	return func(e *logical.Expr) *logical.Expr { return cmp.Or(replacements[slotOf(e)], e) }
+// mapping returns the mapper that asks replace for the replacement of each reference.
+func mapping(replace func(reference *logical.Expr) *logical.Expr) mapper {
+	return mapper{&logical.Substitution{Replace: replace}}
 }
 
-func (m mapping) expr(e *logical.Expr) *logical.Expr {
-	switch {
-	case e == nil:
-		return nil
-	case isReference(e):
-		return m(e)
-	case len(e.Args) == 0:
-		return e
-	}
-	c := *e
-	c.Args = m.exprs(e.Args)
-	return &c
+func mappingOf(replacements map[slot]*logical.Expr) mapper {
+	return mapping(func(e *logical.Expr) *logical.Expr { return cmp.Or(replacements[slotOf(e)], e) })
 }
 
-func (m mapping) exprs(exprs []*logical.Expr) []*logical.Expr {
-	mapped := slices.Clone(exprs)
-	for i, e := range exprs {
-		mapped[i] = m.expr(e)
-	}
-	return mapped
-}
+func (m mapper) expr(e *logical.Expr) *logical.Expr { return m.Apply(e) }
 
-func (m mapping) aggregates(aggregates []logical.Aggregate) []logical.Aggregate {
+func (m mapper) exprs(exprs []*logical.Expr) []*logical.Expr { return m.ApplyAll(exprs) }
+
+func (m mapper) aggregates(aggregates []logical.Aggregate) []logical.Aggregate {
 	mapped := slices.Clone(aggregates)
 	for i, a := range aggregates {
 		mapped[i].Arg = m.expr(a.Arg)
@@ -131,7 +107,7 @@ func (m mapping) aggregates(aggregates []logical.Aggregate) []logical.Aggregate 
 // substitution applies a mapping at every depth of a block. What was shared stays shared.
 type substitution struct {
 	*binder
-	mapping
+	mapper
 	done map[logical.Relation]logical.Relation
 }
 
@@ -142,16 +118,16 @@ func (b *binder) substitute(k *block, replacements map[slot]*logical.Expr) *bloc
 func (s substitution) block(k *block) *block {
 	s.spend(k.cost())
 	c := k.clone()
-	c.where, c.selects = s.mapping.exprs(k.where), s.mapping.exprs(k.selects)
+	c.where, c.selects = s.mapper.exprs(k.where), s.mapper.exprs(k.selects)
 	c.aggregates = s.aggregates(k.aggregates)
 	for i, a := range k.atoms {
-		c.atoms[i] = &atom{a.id, a.name, s.relation(a.input), a.role, s.mapping.exprs(a.on)}
+		c.atoms[i] = &atom{a.id, a.name, s.relation(a.input), a.role, s.mapper.exprs(a.on)}
 	}
 	return c
 }
 
 func (s substitution) relation(r logical.Relation) logical.Relation {
-	if !slices.ContainsFunc(s.freeIn(r), func(e *logical.Expr) bool { return s.mapping(e) != e }) {
+	if !slices.ContainsFunc(s.freeIn(r), func(e *logical.Expr) bool { return s.mapper.Replace(e) != e }) {
 		return r
 	}
 	if s.done[r] == nil {
@@ -173,22 +149,6 @@ func mapUnion(u *logical.Union, f func(logical.Relation) logical.Relation) *logi
 	return mapped
 }
 
-// equal reports whether two expressions are written alike.
-func equal(x, y *logical.Expr) bool {
-	return x == y || x != nil && y != nil && equalNode(x, y) && slices.EqualFunc(x.Args, y.Args, equal)
-}
-
-func equalNode(x, y *logical.Expr) bool {
-	return slotOf(x) == slotOf(y) && x.Type == y.Type && equalValue(x.Value, y.Value) &&
-		slices.EqualFunc(x.Set, y.Set, equalValue) && (x.Op != logical.OpCall || x.Func.Name == y.Func.Name)
-}
-
-func equalValue(x, y types.Value) bool {
-	same := cmp.Compare(x.Float, y.Float) == 0 // true of two NaNs
-	x.Float, y.Float = 0, 0
-	return same && x == y
-}
-
 func indexOf(exprs []*logical.Expr, e *logical.Expr) int {
-	return slices.IndexFunc(exprs, func(x *logical.Expr) bool { return equal(x, e) })
+	return slices.IndexFunc(exprs, func(x *logical.Expr) bool { return logical.Equal(x, e) })
 }

@@ -16,6 +16,10 @@ type target struct {
 	offset  int
 	value   *logical.Expr // over the groups, once bound
 	binding bool
+	// overRows is its value where no grouping applies, for as long as subqueries go to the same list. An
+	// alias that is named twice is bound once.
+	overRows   *logical.Expr
+	subqueries *[]*atom
 }
 
 // ordered is a query before its ORDER BY and LIMIT are applied.
@@ -137,13 +141,20 @@ func (b *binder) targetValue(sc *scope, t *target) *logical.Expr {
 		}
 		return b.use(sc, t.column)
 	}
-	if b.openAliases++; b.openAliases > MaxChain {
+	if sc.grouping == nil && t.overRows != nil && t.subqueries == sc.subqueries {
+		return t.overRows
+	}
+	b.openAliases++
+	if b.openAliases > MaxChain {
 		b.here().errorf("aliases refer to one another more than %d levels deep", MaxChain)
 	}
 	t.binding = true
 	value := b.expr(sc, t.node)
 	t.binding = false
 	b.openAliases--
+	if sc.grouping == nil {
+		t.overRows, t.subqueries = value, sc.subqueries
+	}
 	return value
 }
 

@@ -23,7 +23,7 @@ func shape(r logical.Relation) string {
 		for _, a := range r.Atoms {
 			part := [...]string{logical.Left: "left:", logical.Single: "single:", logical.Mark: "mark:"}[a.Role] + shape(a.Input)
 			for _, c := range a.On {
-				if (c.Op == logical.OpEq || c.Op == logical.OpSame) && isReference(c.Args[0]) && isReference(c.Args[1]) {
+				if (c.Op == logical.OpEq || c.Op == logical.OpSame) && c.Args[0].IsReference() && c.Args[1].IsReference() {
 					part += "="
 				} else {
 					part += "?"
