@@ -126,6 +126,8 @@ type leaf struct {
 	path   []int          // among the file's own fields; nil if the file lacks the column
 	stored arrow.DataType // in the file
 	typ    arrow.DataType // in the Source
+	key    string         // from a key=value folder, for a column that the file lacks
+	keyed  bool
 }
 
 func (r *ChunkReader) locate(ctx context.Context, chunk int, path []int) (*leaf, error) {
@@ -143,36 +145,42 @@ func (r *ChunkReader) locate(ctx context.Context, chunk int, path []int) (*leaf,
 		return nil, err
 	}
 	l := &leaf{chunk: s.chunks[chunk], in: s.files[s.chunks[chunk].file]}
-	var err error
-	if l.name, l.typ, err = descend(c.Field, path[1:]); err != nil {
+	if err := l.descend(c, path[1:]); err != nil {
 		return nil, fmt.Errorf("%s: column %q: %w", s.pattern, l.name, err)
-	}
-	if field := c.fields[l.file]; field >= 0 && l.in.fields[field].Type.ID() != arrow.NULL || field >= 0 && l.in.csv != nil {
-		// Structs go together only if they are equal, so the rest of the path holds in every file.
-		l.path = append([]int{field}, path[1:]...)
-		_, l.stored, _ = descend(l.in.fields[field], path[1:])
 	}
 	r.used[l.file] = true
 	return l, nil
 }
 
-// descend follows a path through structs, and returns the dotted name and the plain type of the leaf that it ends at.
-func descend(field arrow.Field, path []int) (name string, t arrow.DataType, err error) {
-	name, t = field.Name, field.Type
+// descend follows a path through a column's structs, and through the file's by the same names.
+func (l *leaf) descend(c *column, path []int) error {
+	l.name, l.typ = c.Name, c.Type
+	field := c.fields[l.file]
+	if field >= 0 {
+		l.path, l.stored = []int{field}, l.in.fields[field].Type
+	} else {
+		l.key, l.keyed = l.in.keys[strings.ToLower(c.Name)]
+	}
 	for _, child := range path {
-		parent, ok := t.(*arrow.StructType)
-		if !ok && arrow.IsNested(t.ID()) {
+		parent, ok := l.typ.(*arrow.StructType)
+		if !ok && arrow.IsNested(l.typ.ID()) {
 			break
 		}
 		if !ok || child < 0 || child >= parent.NumFields() {
-			return name, nil, fmt.Errorf("it has no child %d", child)
+			return fmt.Errorf("it has no child %d", child)
 		}
-		name, t = name+"."+parent.Field(child).Name, arrays.Plain(parent.Field(child).Type)
+		l.name, l.typ = l.name+"."+parent.Field(child).Name, parent.Field(child).Type
+		own := arrays.Counterpart(l.stored, parent, child)
+		if own >= 0 {
+			l.path, l.stored = append(l.path, own), l.stored.(*arrow.StructType).Field(own).Type
+		} else {
+			l.path, l.stored = nil, nil
+		}
 	}
-	if arrow.IsNested(t.ID()) {
-		return name, nil, fmt.Errorf("nested type %s is not supported", t.Name())
+	if arrow.IsNested(l.typ.ID()) {
+		return fmt.Errorf("nested type %s is not supported", l.typ.Name())
 	}
-	return name, t, nil
+	return nil
 }
 
 // blame names the file and column in an error. If the file has changed, that is the cause of whatever else went wrong.
@@ -214,7 +222,7 @@ func (r *ChunkReader) pieces(ctx context.Context, l *leaf, rows []int32) ([]arra
 	}
 	switch {
 	case l.path == nil:
-		key, err := l.key()
+		key, err := l.constant()
 		return []arrays.Piece{{Array: key, Rows: count}}, err
 	case l.in.parquet != nil:
 		a, err := r.parquetReader().Read(ctx, l.slice(), rows, memory.DefaultAllocator)
@@ -230,16 +238,14 @@ func (r *ChunkReader) pieces(ctx context.Context, l *leaf, rows []int32) ([]arra
 	if r.contents, err = l.in.contents(ctx); err != nil {
 		return nil, err
 	}
-	a := arrays.Descend(r.contents.Records[l.part].Column(l.path[0]), l.first, l.rows, l.path[1:])
-	a.Places, a.Rows = rows, count
-	return []arrays.Piece{a}, nil
+	a := r.contents.Records[l.part].Column(l.path[0])
+	return []arrays.Piece{{Array: a, Path: l.path[1:], First: l.first, Places: rows, Rows: count}}, nil
 }
 
-// key returns the one value that a key=value folder gives a column that the file lacks, or nil for NULL.
-func (l *leaf) key() (arrow.Array, error) {
-	value, keyed := l.in.keys[strings.ToLower(l.name)]
-	if !keyed || l.in.has(l.name) {
+// constant returns the one value of a column that the file lacks, or nil for NULL.
+func (l *leaf) constant() (arrow.Array, error) {
+	if !l.keyed {
 		return nil, nil
 	}
-	return csv.Parse(value, l.typ)
+	return csv.Parse(l.key, l.typ)
 }

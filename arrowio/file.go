@@ -7,14 +7,11 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
-	"strings"
 	"sync"
 	"weak"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
-	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/trefoil-engine/trefoil/arrowio/internal/arrays"
 	"github.com/trefoil-engine/trefoil/arrowio/internal/csv"
@@ -68,7 +65,7 @@ func openFile(ctx context.Context, path string, opts Options) (_ *file, err erro
 	}
 	f.fields = arrays.Distinct(f.fields)
 	for i := range f.fields {
-		f.fields[i].Type = arrays.Plain(f.fields[i].Type)
+		f.fields[i].Type = arrays.PlainLeaves(f.fields[i].Type)
 	}
 	return f, err
 }
@@ -127,54 +124,4 @@ func (f *file) contents(ctx context.Context) (contents *ipcfile.Contents, err er
 		}
 	}
 	return contents, err
-}
-
-func (f *file) has(name string) bool {
-	return slices.ContainsFunc(f.fields, func(field arrow.Field) bool { return strings.EqualFold(field.Name, name) })
-}
-
-func (f *file) rows() (n int) {
-	for _, rows := range f.parts {
-		n += int(rows)
-	}
-	return n
-}
-
-// wanted cuts a Source's choice of parts down to this file's.
-func (f *file) wanted(parts []bool) []bool {
-	if parts == nil {
-		return nil
-	}
-	return parts[f.firstPart:][:len(f.parts)]
-}
-
-// pieces reads a field onto the Go heap, in a type that widens to t.
-func (f *file) pieces(ctx context.Context, field int, t arrow.DataType, threads int, wanted []bool) (pieces []arrays.Piece, err error) {
-	if f.parquet != nil {
-		a, err := parquet.Read(ctx, []parquet.Input{{File: f.parquet, Field: field, Groups: wanted}}, threads, memory.NewGoAllocator())
-		return []arrays.Piece{{Array: a, Rows: f.rows()}}, err
-	}
-	defer func() { err = f.blame(err) }()
-	defer work.Recover(&err)
-	var chunks []arrow.Array
-	if f.csv != nil {
-		chunks, err = f.csv.Column(ctx, field, t)
-	} else {
-		chunks, err = f.arrowColumn(ctx, field)
-	}
-	for _, a := range chunks {
-		pieces = append(pieces, arrays.Piece{Array: a, Rows: a.Len()})
-	}
-	return pieces, err
-}
-
-func (f *file) arrowColumn(ctx context.Context, field int) (chunks []arrow.Array, err error) {
-	contents, err := f.contents(ctx)
-	if err != nil {
-		return nil, err
-	}
-	for _, record := range contents.Records {
-		chunks = append(chunks, record.Column(field))
-	}
-	return chunks, nil
 }

@@ -141,7 +141,9 @@ func TestRandomFiles(t *testing.T) {
 func checkFile(t *testing.T, random *rand.Rand, path string, want arrow.Array) {
 	s, err := Open(path, Options{})
 	check(t, err)
-	mem := memory.NewCheckedAllocator(memory.NewGoAllocator())
+	checkSelections(t, random, s, []int{0}, cells(want))
+	checkCandidates(t, random, s, []int{0}, 3)
+	mem := memory.NewCheckedAllocator(new(soiled))
 	defer mem.AssertSize(t, 0)
 	opts, skips := ReadOptions{Threads: 1 + random.IntN(4), Allocator: mem}, random.IntN(3) == 0
 	for range s.Parts() {

@@ -11,11 +11,9 @@ import (
 	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
-	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/trefoil-engine/trefoil/arrowio/internal/arrays"
 	"github.com/trefoil-engine/trefoil/arrowio/internal/csv"
-	"github.com/trefoil-engine/trefoil/arrowio/internal/parquet"
 	"github.com/trefoil-engine/trefoil/arrowio/internal/work"
 )
 
@@ -120,7 +118,7 @@ func (s *Source) finalSchema() *arrow.Schema {
 	return arrow.NewSchema(fields, nil)
 }
 
-// Schema lists every column, also those that ReadColumn refuses. Text is LargeString, and binary is LargeBinary.
+// Schema lists every column, also those that cannot be read. Text is LargeString, and binary is LargeBinary.
 func (s *Source) Schema() *arrow.Schema { return s.schema }
 
 // Parts returns the number of rows in each part, in order.
@@ -146,87 +144,4 @@ func (s *Source) Version() string { return s.version }
 func (s *Source) Changed() bool {
 	now, err := s.pattern.expand()
 	return err != nil || !slices.Equal(now, s.stamps)
-}
-
-// ReadOptions says how to read a column.
-type ReadOptions struct {
-	// Threads limits the goroutines that decode. Zero means one for each core.
-	Threads int
-	// Allocator provides the array's buffers, and must zero them. It may panic with an error, which ReadColumn then wraps.
-	// Nil means the Go heap.
-	Allocator memory.Allocator
-	// Parts, unless nil, says which parts are needed. The rows of the others may hold any valid value.
-	Parts []bool
-}
-
-// ReadColumn returns a whole column as one array, which the caller releases. Slots under NULL hold zero.
-// Text and binary may come as a dictionary with int32 indices, whose entries need not be distinct.
-func (s *Source) ReadColumn(ctx context.Context, column int, opts ReadOptions) (arrow.Array, error) {
-	switch {
-	case column < 0 || column >= len(s.columns):
-		return nil, fmt.Errorf("%s: there is no column %d among %d", s.pattern, column, len(s.columns))
-	case opts.Parts != nil && len(opts.Parts) != len(s.parts):
-		return nil, fmt.Errorf("%s: ReadOptions.Parts has %d entries for %d parts", s.pattern, len(opts.Parts), len(s.parts))
-	case opts.Allocator == nil:
-		opts.Allocator = memory.NewGoAllocator()
-	}
-	if err := cmp.Or(s.columns[column].err, ctx.Err(), verify(s.stamps)); err != nil {
-		return nil, err
-	}
-	a, err := s.read(ctx, s.columns[column], opts)
-	// A file that changed is the cause of whatever else went wrong, and spoils even a read that went well.
-	if changed := verify(s.stamps); changed != nil {
-		if a != nil {
-			a.Release()
-		}
-		return nil, changed
-	}
-	return a, err
-}
-
-func (s *Source) read(ctx context.Context, c *column, opts ReadOptions) (_ arrow.Array, err error) {
-	var unnamed error
-	defer func() {
-		if unnamed != nil {
-			err = fmt.Errorf("%s: column %q: %w", s.pattern, c.Name, unnamed)
-		}
-	}()
-	defer work.Recover(&unnamed)
-	if inputs := s.uniformParquet(c, opts.Parts); inputs != nil {
-		return parquet.Read(ctx, inputs, opts.Threads, opts.Allocator)
-	}
-	pieces := make([][]arrays.Piece, len(s.files))
-	threads := max(work.Threads(opts.Threads)/len(s.files), 1)
-	err = work.Each(ctx, opts.Threads, len(s.files), func(ctx context.Context, _, i int) (err error) {
-		pieces[i], err = c.pieces(ctx, s.files[i], c.fields[i], threads, s.files[i].wanted(opts.Parts))
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	a, unnamed := arrays.Concat(ctx, c.Type, slices.Concat(pieces...), opts.Allocator)
-	return a, nil
-}
-
-// uniformParquet returns the column's inputs if every file is Parquet and has it in the same type, so that nothing needs a copy.
-func (s *Source) uniformParquet(c *column, parts []bool) (inputs []parquet.Input) {
-	for i, f := range s.files {
-		if f.parquet == nil || c.fields[i] < 0 || !arrow.TypeEqual(f.fields[c.fields[i]].Type, c.Type) {
-			return nil
-		}
-		inputs = append(inputs, parquet.Input{File: f.parquet, Field: c.fields[i], Groups: f.wanted(parts)})
-	}
-	return inputs
-}
-
-func (c *column) pieces(ctx context.Context, f *file, field, threads int, wanted []bool) ([]arrays.Piece, error) {
-	piece := arrays.Piece{Rows: f.rows()}
-	if field >= 0 && (wanted == nil || slices.Contains(wanted, true)) {
-		return f.pieces(ctx, field, c.Type, threads, wanted)
-	}
-	var err error
-	if value, keyed := f.keys[strings.ToLower(c.Name)]; keyed && field < 0 {
-		piece.Array, err = csv.Parse(value, c.Type)
-	}
-	return []arrays.Piece{piece}, f.blame(err)
 }

@@ -96,6 +96,7 @@ type concat struct {
 	rows, nulls      int
 	buffers          work.Buffers
 	validity, values *memory.Buffer
+	verbatim         arrow.DataType // the type of values, if that is of a fixed width
 }
 
 // Concat joins pieces into one array of the plain type t, which each piece's type must widen to.
@@ -115,6 +116,7 @@ func Concat(ctx context.Context, t arrow.DataType, pieces []Piece, mem memory.Al
 	if fixed, ok := t.(arrow.FixedWidthDataType); ok {
 		c.values = c.buffers.New((c.rows*fixed.BitWidth() + 7) / 8)
 		buffers = []*memory.Buffer{c.validity, c.values}
+		c.verbatim = t
 		err = c.each(func(values arrow.Array) mover { return moverOf(c.values.Bytes(), fixed, values) })
 	} else if arrow.IsLargeBinaryLike(t.ID()) {
 		buffers, err = c.strings()
@@ -135,28 +137,70 @@ type mover func(row, place int) bool
 
 // each moves every value that is not NULL, and fills in the validity.
 func (c *concat) each(prepare func(values arrow.Array) mover) error {
-	row, validity := 0, c.validity.Bytes()
+	row := 0
 	c.nulls = c.rows
 	for _, p := range c.pieces {
-		if p.Array != nil && p.Array.NullN() < p.Array.Len() {
-			values, place := p.unwrap()
-			move := prepare(values)
-			for i := range p.Rows {
-				if i&0xffff == 0 && c.ctx.Err() != nil {
-					return c.ctx.Err()
-				}
-				if at := place(i); at >= 0 {
-					if !move(row+i, at) {
-						return fmt.Errorf("the %s value %s does not fit the type that the other files need", values.DataType(), values.ValueStr(at))
-					}
-					bitutil.SetBit(validity, row+i)
-					c.nulls--
-				}
-			}
+		err := c.ctx.Err()
+		switch {
+		case err != nil || p.Array == nil || p.Array.NullN() == p.Array.Len():
+		case p.whole() && c.verbatim != nil && c.verbatim.ID() != arrow.BOOL && arrow.TypeEqual(p.Array.DataType(), c.verbatim):
+			c.copyValues(row, p)
+		default:
+			err = c.move(row, p, prepare)
+		}
+		if err != nil {
+			return err
 		}
 		row += p.Rows
 	}
 	return nil
+}
+
+func (c *concat) move(row int, p Piece, prepare func(values arrow.Array) mover) error {
+	values, place := p.unwrap()
+	move, validity := prepare(values), c.validity.Bytes()
+	for i := range p.Rows {
+		if i&0xffff == 0 && c.ctx.Err() != nil {
+			return c.ctx.Err()
+		}
+		at := place(i)
+		if at < 0 {
+			continue
+		}
+		if !move(row+i, at) {
+			return fmt.Errorf("the %s value %s does not fit the type that the other files need", values.DataType(), values.ValueStr(at))
+		}
+		bitutil.SetBit(validity, row+i)
+		c.nulls--
+	}
+	return nil
+}
+
+// copyValues moves a run of values that need no change.
+func (c *concat) copyValues(row int, p Piece) {
+	size, data := bitWidth(c.verbatim)/8, p.Array.Data()
+	out := c.values.Bytes()[row*size:][:p.Rows*size]
+	copy(out, data.Buffers()[1].Bytes()[(data.Offset()+p.First)*size:])
+	c.copyValidity(row, p, func(i int) { clear(out[i*size:][:size]) })
+}
+
+// copyValidity marks the rows of a whole piece that have a value, and calls null with each of the others.
+func (c *concat) copyValidity(row int, p Piece, null func(i int)) {
+	to, from, first := c.validity.Bytes(), p.Array.NullBitmapBytes(), p.Array.Data().Offset()+p.First
+	full := p.Array.NullN() == 0
+	c.nulls -= p.Rows
+	for i := 0; i < p.Rows; i++ {
+		switch {
+		case full && (row+i)%8 == 0 && i+8 <= p.Rows:
+			to[(row+i)/8] = 0xff
+			i += 7
+		case full || bitutil.BitIsSet(from, first+i):
+			bitutil.SetBit(to, row+i)
+		default:
+			null(i)
+			c.nulls++
+		}
+	}
 }
 
 func (c *concat) strings() ([]*memory.Buffer, error) {

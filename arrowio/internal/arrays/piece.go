@@ -16,11 +16,6 @@ type Piece struct {
 	Path   []int   // if Array holds structs, the children that lead to the values
 }
 
-// Descend returns a piece of the leaf at the end of a path through structs.
-func Descend(a arrow.Array, first, rows int, path []int) Piece {
-	return Piece{Array: a, First: first, Rows: rows, Path: path}
-}
-
 // Select returns the ascending rows of arrays that lie end to end. Nil means all.
 func Select(batches []arrow.Array, rows []int32) (pieces []Piece) {
 	first := 0
@@ -33,6 +28,11 @@ func Select(batches []arrow.Array, rows []int32) (pieces []Piece) {
 		pieces, first = append(pieces, p), first+a.Len()
 	}
 	return pieces
+}
+
+// whole reports whether a piece is a run of its array's own rows.
+func (p Piece) whole() bool {
+	return p.Places == nil && len(p.Path) == 0 && p.First >= 0 && p.First+p.Rows <= p.Array.Len()
 }
 
 // unwrap is Unwrap for the rows of a piece. A leaf is NULL wherever a struct above it is.

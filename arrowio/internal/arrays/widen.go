@@ -18,6 +18,8 @@ func Widen(a, b arrow.DataType) arrow.DataType {
 		return a
 	case x == arrow.NULL:
 		return b
+	case x == arrow.STRUCT && y == arrow.STRUCT:
+		return widenStructs(a.(*arrow.StructType), b.(*arrow.StructType))
 	case x == arrow.TIMESTAMP && y == arrow.TIMESTAMP:
 		s, t := a.(*arrow.TimestampType), b.(*arrow.TimestampType)
 		if (s.TimeZone == "") == (t.TimeZone == "") {

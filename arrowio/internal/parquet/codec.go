@@ -21,11 +21,14 @@ type codec struct {
 	maxRatio int64 // the most bytes that one stored byte may stand for
 }
 
-const uncompressed = 0
+const (
+	uncompressed = 0
+	snappy       = 1
+)
 
 var codecs = map[int64]codec{
 	uncompressed: {decodeStored, 1},
-	1:            {decodeSnappy, 22},
+	snappy:       {decodeSnappy, 22},
 	2:            {decodeGzip, 1032},
 	4:            {decodeBrotli, 1 << 20},
 	5:            {decodeLegacyLZ4, 255},
@@ -113,13 +116,26 @@ func decodeLegacyLZ4(dst, src []byte) error {
 	return nil
 }
 
+// decodeHadoopLZ4 reads blocks, each of which is its size and then as many compressed pieces, after their own sizes, as fill it.
 func decodeHadoopLZ4(dst, src []byte) bool {
-	for len(src) >= 8 {
-		size, stored := int(binary.BigEndian.Uint32(src)), int(binary.BigEndian.Uint32(src[4:]))
-		if src = src[8:]; size > len(dst) || stored > len(src) || decodeLZ4(dst[:size], src[:stored]) != nil {
+	for len(src) >= 4 {
+		size := int(binary.BigEndian.Uint32(src))
+		if size > len(dst) {
 			return false
 		}
-		dst, src = dst[size:], src[stored:]
+		block := dst[:size:size]
+		dst, src = dst[size:], src[4:]
+		for len(block) > 0 {
+			if len(src) < 4 || int(binary.BigEndian.Uint32(src)) > len(src)-4 {
+				return false
+			}
+			end := 4 + int(binary.BigEndian.Uint32(src))
+			n, err := lz4.UncompressBlock(src[4:end], block)
+			if err != nil {
+				return false
+			}
+			block, src = block[n:], src[end:]
+		}
 	}
 	return len(src) == 0 && len(dst) == 0
 }

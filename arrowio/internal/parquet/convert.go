@@ -2,16 +2,16 @@ package parquet
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"math"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/decimal128"
+
+	"github.com/trefoil-engine/trefoil/arrowio/internal/arrays"
 )
 
 // A converter fills dst with the Arrow form of the plain values in src.
-// Where the stored width varies, each call gets one value.
 type converter func(dst, src []byte) error
 
 func narrow[T int8 | int16 | uint8 | uint16](dst, src []byte) error {
@@ -67,26 +67,51 @@ func fromInterval(dst, src []byte) error {
 	return nil
 }
 
-var errDecimalRange = errors.New("a value has more digits than its DECIMAL type allows")
+var errDecimalRange = arrays.ErrDecimalRange
+
+func fromInt32(dst, src []byte) error {
+	out := arrow.GetData[int64](dst)
+	for i, v := range arrow.GetData[int32](src)[:len(out)] {
+		out[i] = int64(v)
+	}
+	return nil
+}
+
+// fromBigEndian converts signed integers of one size to int64.
+func fromBigEndian(size int) converter {
+	return func(dst, src []byte) error {
+		out, i := arrow.GetData[int64](dst), 0
+		for ; size <= 8 && i < len(out) && i*size+8 <= len(src); i++ {
+			out[i] = int64(binary.BigEndian.Uint64(src[i*size:])) >> ((64 - 8*size) & 63)
+		}
+		for ; i < len(out); i++ {
+			v, fits := bigEndian(src[i*size:][:size])
+			out[i] = int64(v.LowBits())
+			if !fits || v != decimal128.FromI64(out[i]) {
+				return errDecimalRange
+			}
+		}
+		return nil
+	}
+}
 
 // toDecimal converts little-endian integers or big-endian byte strings.
 func toDecimal(precision int32, stored int, integer bool) converter {
 	hi := decimal128.GetMaxValue(precision)
 	lo := hi.Negate()
 	return func(dst, src []byte) error {
-		out, width := arrow.GetData[decimal128.Num](dst), stored
-		if width == 0 {
-			width = len(src)
-		}
+		out := arrow.GetData[decimal128.Num](dst)
 		for i := range out {
 			var v decimal128.Num
 			fits := true
-			if value := src[i*width:][:width]; integer {
+			value := src[i*stored:][:stored]
+			if integer {
 				v = decimal128.FromI64(littleEndian(value))
 			} else {
 				v, fits = bigEndian(value)
 			}
-			if out[i] = v; !fits || v.Less(lo) || hi.Less(v) {
+			out[i] = v
+			if !fits || v.Less(lo) || hi.Less(v) {
 				return errDecimalRange
 			}
 		}

@@ -1,8 +1,12 @@
-// Package parquet decodes the flat columns of Parquet files straight into Arrow buffers.
+// Package parquet decodes chosen rows of Parquet columns straight into Arrow buffers, and finds the rows that a filter may pass.
 //
-// A file is cut into row groups, a row group holds one chunk for each leaf of the schema, and a chunk is a run of pages,
-// the first of which may be a dictionary. Open reads the footer. Read walks the page headers of a column's chunks, which tells
-// it how much to allocate and where each page's rows go, and then decodes the pages in parallel.
+// A file is cut into row groups, a row group holds one column chunk for each leaf of the schema, and a column chunk is a run of
+// pages, the first of which may be a dictionary. Open reads the footer, but leaves what it says of each column chunk for later.
+//
+// For "note LIKE '%voice%'", a Reader's Candidates rules out rows by statistics, Bloom filter and dictionary. Read then finds the
+// pages that hold wanted rows, by the offset index or else by walking their headers. In each, the definition levels turn the rows
+// into places among the values that are not NULL; long unwanted runs are skipped, the rest is decoded, and the wanted values are
+// picked from that. Values are never picked while they are still bit-packed or run-length encoded.
 //
 // Nothing in a file is trusted: every count is checked against the bytes that carry it before it sizes a buffer.
 package parquet
@@ -30,17 +34,9 @@ type File struct {
 
 	path    string
 	size    int64
-	columns []column  // parallel to Fields
-	chunks  [][]chunk // by row group, then leaf
-}
-
-type chunk struct {
-	codec       int64
-	start, size int64
-	nulls       int64 // from the statistics, so only a hint
-	countsNulls bool
-	lo, hi      []byte
-	foreign     bool // stored in another file, or encrypted
+	columns []column // parallel to Fields
+	footer  []byte
+	chunks  [][]uint32 // by row group, then leaf: where the column chunk's metadata starts in the footer
 }
 
 // Open reads the footer of the file at path.
@@ -86,11 +82,13 @@ func readFooter(file io.ReaderAt, size int64) ([]byte, error) {
 	return footer, err
 }
 
-// The field ids here and in page.go and schema.go are those of parquet.thrift.
+// The field ids throughout this package are those of parquet.thrift.
 func (f *File) parse(footer []byte) error {
 	var elements []element
 	var rows int64
-	t := &thrift{cursor: cursor{data: footer}, kind: kindStruct}
+	var walk schemaWalk
+	f.footer = footer
+	t := structAt(footer)
 	for id := range t.fields() {
 		switch id {
 		case 2:
@@ -103,16 +101,25 @@ func (f *File) parse(footer []byte) error {
 			for range t.elements() {
 				f.parseRowGroup(t, len(elements))
 			}
+		case 6:
+			walk.writer = parseWriter(string(t.binary()))
+		case 7:
+			for range t.elements() {
+				declared := -1
+				for member := range t.fields() {
+					declared = member
+				}
+				walk.orders = append(walk.orders, declared)
+			}
 		}
 	}
 	if t.err != nil {
 		return t.err
 	}
-	leaves, err := f.buildSchema(elements)
-	if err != nil {
+	if err := f.buildSchema(&walk, elements); err != nil {
 		return err
 	}
-	return f.checkRowGroups(leaves, rows)
+	return f.checkRowGroups(walk.leaves, rows)
 }
 
 func (f *File) checkRowGroups(leaves int, claimed int64) error {
@@ -134,89 +141,18 @@ func (f *File) checkRowGroups(leaves int, claimed int64) error {
 }
 
 func (f *File) parseRowGroup(t *thrift, elements int) {
-	var chunks []chunk
+	var chunks []uint32
 	var rows int64
 	for id := range t.fields() {
 		switch id {
 		case 1:
-			chunks = make([]chunk, 0, min(elements, 64))
+			chunks = make([]uint32, 0, min(elements, 64))
 			for range t.elements() {
-				chunks = append(chunks, parseChunk(t))
+				chunks = append(chunks, uint32(len(f.footer)-len(t.data)))
 			}
 		case 3:
 			rows = t.int()
 		}
 	}
 	f.chunks, f.Rows = append(f.chunks, chunks), append(f.Rows, rows)
-}
-
-func parseChunk(t *thrift) (c chunk) {
-	for id := range t.fields() {
-		switch id {
-		case 1:
-			c.foreign = len(t.binary()) > 0
-		case 3:
-			c.parseMetadata(t)
-		case 8:
-			c.foreign = true
-		}
-	}
-	return c
-}
-
-func (c *chunk) parseMetadata(t *thrift) {
-	var dictionary int64
-	for id := range t.fields() {
-		switch id {
-		case 4:
-			c.codec = t.int()
-		case 7:
-			c.size = t.int()
-		case 9:
-			c.start = t.int()
-		case 11:
-			dictionary = t.int()
-		case 12:
-			c.parseStatistics(t)
-		}
-	}
-	if dictionary > 0 && dictionary < c.start {
-		c.start = dictionary
-	}
-}
-
-// The old bounds (1, 2) use signed order, so for signed integers they mean the same as the new (5, 6).
-func (c *chunk) parseStatistics(t *thrift) {
-	for id := range t.fields() {
-		switch id {
-		case 1, 5:
-			c.hi = t.binary()
-		case 2, 6:
-			c.lo = t.binary()
-		case 3:
-			c.nulls, c.countsNulls = t.int(), true
-		}
-	}
-}
-
-// Bounds returns the least and greatest value of a signed integer or date column in a row group, if the file records them.
-func (f *File) Bounds(field, group int) (lo, hi int64, ok bool) {
-	col := &f.columns[field]
-	if id := f.Fields[field].Type.ID(); col.err != nil || !arrow.IsSignedInteger(id) && id != arrow.DATE32 {
-		return 0, 0, false
-	}
-	c := &f.chunks[group][col.leaf]
-	if len(c.lo) != col.stored || len(c.hi) != col.stored {
-		return 0, 0, false
-	}
-	lo, hi = littleEndian(c.lo), littleEndian(c.hi)
-	return lo, hi, lo <= hi
-}
-
-// littleEndian reads a signed integer of four or eight bytes.
-func littleEndian(b []byte) int64 {
-	if len(b) == 4 {
-		return int64(int32(binary.LittleEndian.Uint32(b)))
-	}
-	return int64(binary.LittleEndian.Uint64(b))
 }

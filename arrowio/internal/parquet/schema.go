@@ -5,6 +5,9 @@ import (
 	"fmt"
 
 	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/decimal128"
+
+	"github.com/trefoil-engine/trefoil/arrowio/internal/arrays"
 )
 
 // Physical types.
@@ -75,16 +78,26 @@ type element struct {
 	precision, scale                       int64
 }
 
-// A column says how to decode a top-level field.
+// A column says how to decode a field.
 type column struct {
+	children []column // of a struct
+	err      error    // why the column cannot be read
+
 	leaf     int
+	defined  int // the definition level of a value that is not NULL
 	physical int64
-	stored   int // bytes in a plain value; 0 if that varies
-	optional bool
-	uuid     bool
-	convert  converter // nil if a plain value is already the Arrow value
-	err      error     // why the column cannot be read
+	stored   int            // bytes in a plain value; 0 for strings of any length
+	typ      arrow.DataType // as Read gives it
+	width    int            // bytes in a value of typ, where a boolean takes one; 0 for text and binary
+	convert  converter      // nil if a plain value is already the Arrow value
+	limit    int64          // the greatest magnitude of a decimal that is read as Int64, or 0
+
+	uuid, decimal bool
+	understood    bool // it has no annotation that is ignored
+	order         order
 }
+
+func (c *column) text() bool { return c.width == 0 }
 
 func parseElement(t *thrift) element {
 	e := element{physical: typeGroup}
@@ -143,40 +156,57 @@ func (e *element) parseLogical(t *thrift, logical int) {
 
 // A schemaWalk consumes elements and counts the leaves it has passed.
 type schemaWalk struct {
+	writer writer
+	orders []int // by leaf, as declared
 	rest   []element
 	leaves int
 	broken bool
 }
 
-func (f *File) buildSchema(elements []element) (leaves int, err error) {
+func (f *File) buildSchema(walk *schemaWalk, elements []element) error {
 	if len(elements) == 0 {
-		return 0, errors.New("it has no schema")
+		return errors.New("it has no schema")
 	}
-	walk := schemaWalk{rest: elements[1:]}
-	for i := int64(0); i < elements[0].children && !walk.broken; i++ {
-		field, col := walk.field(0)
-		f.Fields, f.columns = append(f.Fields, field), append(f.columns, col)
-	}
+	walk.rest = elements[1:]
+	f.Fields, f.columns = walk.children(&elements[0], 0, 0)
 	if walk.broken || len(walk.rest) > 0 {
-		return 0, errors.New("its schema is not a tree")
+		return errors.New("its schema is not a tree")
 	}
-	return walk.leaves, nil
+	return nil
 }
 
-func (w *schemaWalk) field(depth int) (arrow.Field, column) {
+func (w *schemaWalk) children(e *element, depth, defined int) (fields []arrow.Field, columns []column) {
+	for i := int64(0); i < e.children && !w.broken; i++ {
+		field, col := w.field(depth, defined)
+		fields, columns = append(fields, field), append(columns, col)
+	}
+	return fields, columns
+}
+
+func (w *schemaWalk) field(depth, defined int) (arrow.Field, column) {
 	if len(w.rest) == 0 || depth > 4*maxDepth {
 		w.broken = true
 		return arrow.Field{Type: arrow.Null}, column{}
 	}
 	e := &w.rest[0]
 	w.rest = w.rest[1:]
+	if e.repetition == optional {
+		defined++
+	}
 	field := arrow.Field{Name: e.name, Nullable: true}
-	col := column{leaf: w.leaves, physical: e.physical, optional: e.repetition == optional}
+	col := column{leaf: w.leaves, physical: e.physical, defined: defined}
 	if e.children > 0 || e.physical == typeGroup {
-		field.Type = w.group(e, depth)
+		var fields []arrow.Field
+		fields, col.children = w.children(e, depth+1, defined)
+		field.Type = groupType(e, fields)
 	} else {
-		w.leaves++
 		field.Type = col.resolve(e)
+		declared := declaredNothing
+		if w.leaves < len(w.orders) {
+			declared = w.orders[w.leaves]
+		}
+		col.chooseOrder(declared, w.writer)
+		w.leaves++
 	}
 	if e.repetition == repeated {
 		field.Type = arrow.ListOf(field.Type)
@@ -187,13 +217,8 @@ func (w *schemaWalk) field(depth int) (arrow.Field, column) {
 	return field, col
 }
 
-// group types a nested field. The type only describes it, since nested fields are never read.
-func (w *schemaWalk) group(e *element, depth int) arrow.DataType {
-	var fields []arrow.Field
-	for i := int64(0); i < e.children && !w.broken; i++ {
-		field, _ := w.field(depth + 1)
-		fields = append(fields, field)
-	}
+// groupType types a nested field. The type of a list or map only describes it, since those are never read.
+func groupType(e *element, fields []arrow.Field) arrow.DataType {
 	if len(fields) != 1 || fields[0].Type.ID() != arrow.LIST || e.logical != logicalList && e.logical != logicalMap {
 		return arrow.StructOf(fields...)
 	}
@@ -225,9 +250,11 @@ var physicalTypes = [...]struct {
 func (c *column) resolve(e *element) arrow.DataType {
 	if e.physical < 0 || e.physical > typeFixedBytes || e.physical == typeFixedBytes && (e.length <= 0 || e.length >= 1<<31) {
 		c.err = fmt.Errorf("invalid physical type %d of length %d", e.physical, e.length)
-		return arrow.StructOf()
+		c.typ = arrow.StructOf()
+		return c.typ
 	}
-	if c.stored = physicalTypes[e.physical].stored; e.physical == typeFixedBytes {
+	c.stored = physicalTypes[e.physical].stored
+	if e.physical == typeFixedBytes {
 		c.stored = int(e.length)
 	}
 	var t arrow.DataType
@@ -245,8 +272,16 @@ func (c *column) resolve(e *element) arrow.DataType {
 	case e.physical >= typeBytes:
 		t = c.resolveBytes(e)
 	}
+	c.understood = t != nil || e.logical == 0 || e.logical == logicalInteger && !e.unsigned
 	if t == nil { // the format asks readers to ignore an annotation that they do not know
-		return physicalTypes[e.physical].plain
+		t = physicalTypes[e.physical].plain
+	}
+	c.typ = t
+	if c.limit > 0 {
+		c.typ = arrow.PrimitiveTypes.Int64
+	}
+	if fixed, ok := c.typ.(arrow.FixedWidthDataType); ok {
+		c.width = (fixed.BitWidth() + 7) / 8
 	}
 	return t
 }
@@ -257,8 +292,23 @@ func (c *column) resolveDecimal(e *element) arrow.DataType {
 		c.err = fmt.Errorf("DECIMAL(%d,%d) is not supported: the most is 38 digits", e.precision, e.scale)
 		return &arrow.Decimal256Type{Precision: int32(e.precision), Scale: int32(e.scale)}
 	}
-	c.convert = toDecimal(int32(e.precision), c.stored, integer)
-	return &arrow.Decimal128Type{Precision: int32(e.precision), Scale: int32(e.scale)}
+	t := &arrow.Decimal128Type{Precision: int32(e.precision), Scale: int32(e.scale)}
+	c.decimal = true
+	if e.physical == typeBytes {
+		c.stored = 16 // once widened
+	}
+	if !arrays.SmallDecimal(t) {
+		c.convert = toDecimal(t.Precision, c.stored, integer)
+		return t
+	}
+	c.limit = int64(decimal128.GetMaxValue(t.Precision).LowBits())
+	switch {
+	case e.physical == typeInt32:
+		c.convert = fromInt32
+	case !integer:
+		c.convert = fromBigEndian(c.stored)
+	}
+	return t
 }
 
 func (c *column) resolveInt32(e *element) (t arrow.DataType) {

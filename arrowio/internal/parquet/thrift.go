@@ -85,9 +85,10 @@ const maxDepth = 64
 // A thrift reads the compact protocol in place, allocating nothing, so a length in the file cannot exhaust memory.
 type thrift struct {
 	cursor
-	kind  byte // of the value at the cursor; 0 once that has been read
-	depth int
+	kind byte // of the value at the cursor; 0 once that has been read
 }
+
+func structAt(data []byte) *thrift { return &thrift{cursor: cursor{data: data}, kind: kindStruct} }
 
 func (t *thrift) expect(lo, hi byte) bool {
 	ok := lo <= t.kind && t.kind <= hi
@@ -161,41 +162,109 @@ func (t *thrift) elements() iter.Seq[int] {
 func elementKind(kind byte) byte { return max(kind, kindByte) }
 
 func (t *thrift) skip() {
-	switch t.kind {
-	case 0, kindTrue, kindFalse:
-	case kindByte, kindI16, kindI32, kindI64:
-		t.int()
-	case kindDouble:
-		t.take(8)
-	case kindBinary:
-		t.binary()
-	default:
-		t.skipContainer()
+	if t.kind > kindFalse {
+		switch end := skipValue(t.data, 0, t.kind, 0); {
+		case end == malformed:
+			t.fail(errMalformed)
+		case end > len(t.data):
+			t.fail(errTruncated)
+		default:
+			t.data = t.data[end:]
+		}
 	}
 	t.kind = 0
 }
 
-func (t *thrift) skipContainer() {
-	t.depth++
+// malformed is a place past the end of any data.
+const malformed = 1 << 40
+
+// skipValue returns where the value at data[at:] ends, or a place past the end of data after a fault.
+// Most of a footer is only ever skipped, so this works on plain integers.
+func skipValue(data []byte, at int, kind byte, depth int) int {
 	switch {
-	case t.depth > maxDepth || t.kind > kindStruct:
-		t.fail(errMalformed)
-	case t.kind == kindStruct:
-		t.fields()(func(int) bool { return true })
-	case t.kind != kindMap:
-		t.elements()(func(int) bool { return true })
-	default:
-		var kinds byte
-		n := t.uvarint()
-		if n > 0 {
-			kinds = t.byte()
+	case kind <= kindFalse:
+		return at
+	case kind == kindByte:
+		return at + 1
+	case kind <= kindI64:
+		return skipVarint(data, at)
+	case kind == kindDouble:
+		return at + 8
+	case kind == kindBinary:
+		n, at := sizeAt(data, at)
+		return at + n
+	case kind > kindStruct || depth >= maxDepth:
+		return malformed
+	case kind == kindStruct:
+		return skipStruct(data, at, depth+1)
+	}
+	return skipContainer(data, at, kind, depth+1)
+}
+
+func skipVarint(data []byte, at int) int {
+	for at < len(data) && data[at] >= 0x80 {
+		at++
+	}
+	return at + 1
+}
+
+// sizeAt reads a count of things that each take a byte or more, so one that is too large can be cut to just too large.
+func sizeAt(data []byte, at int) (n, end int) {
+	if at < len(data) && data[at] < 0x80 {
+		return int(data[at]), at + 1
+	}
+	v, size := binary.Uvarint(data[min(at, len(data)):])
+	if size <= 0 {
+		return 0, len(data) + 1
+	}
+	return int(min(v, uint64(len(data)))), at + size
+}
+
+func skipStruct(data []byte, at, depth int) int {
+	for at < len(data) {
+		head := data[at]
+		at++
+		if head == 0 {
+			return at
 		}
-		for ; n > 0 && t.err == nil; n-- {
-			t.kind = elementKind(kinds >> 4)
-			t.skip()
-			t.kind = elementKind(kinds & 15)
-			t.skip()
+		if head>>4 == 0 {
+			at = skipVarint(data, at)
+		}
+		switch kind := head & 15; kind {
+		case kindI16, kindI32, kindI64:
+			at = skipVarint(data, at)
+		default:
+			at = skipValue(data, at, kind, depth)
 		}
 	}
-	t.depth--
+	return max(at, len(data)+1)
+}
+
+func skipContainer(data []byte, at int, kind byte, depth int) int {
+	n := 0
+	if kind == kindMap {
+		n, at = sizeAt(data, at)
+		if n == 0 {
+			return at
+		}
+	}
+	if at >= len(data) {
+		return len(data) + 1
+	}
+	head := data[at]
+	at++
+	switch {
+	case kind == kindMap:
+	case head>>4 == 15:
+		n, at = sizeAt(data, at)
+	default:
+		n = int(head >> 4)
+	}
+	for ; n > 0 && at <= len(data); n-- {
+		if kind == kindMap {
+			at = skipValue(data, at, elementKind(head>>4), depth)
+		}
+		at = skipValue(data, at, elementKind(head&15), depth)
+	}
+	return at
 }
