@@ -4,8 +4,8 @@ APIDIFF := golang.org/x/exp/cmd/apidiff@v0.0.0-20261211212107-2c960c75c82f
 # Where generated benchmark data goes, and where the JOB and LSQB query files are: see docs/yardstick.md.
 DATA      ?= $(or $(TMPDIR),/tmp)/trefoil-data
 WORKLOADS ?= ../shared/workloads
-# The commit that api-check compares with.
-BASE ?= HEAD
+# What to compare with: a commit for api-check (HEAD by default), a commit or a binary for bench.
+BASE ?=
 
 .PHONY: build yardstick test race install-test vet lint cross answers settings bench soak api-check
 
@@ -43,10 +43,11 @@ settings: build yardstick ## the same under each of the paper's settings
 	.ci/answers $(DATA) $(WORKLOADS) settings
 
 bench: build yardstick ## the table in docs/benchmarks.md; ARGS='--rows lsqb' for a part of it
-	bin/yardstick bars --engine bin/engine --data $(DATA) --workloads $(WORKLOADS) $(ARGS)
+	$(if $(BASE),.ci/base-engine $(BASE) bin/engine-base)
+	bin/yardstick bars --engine bin/engine --data $(DATA) --workloads $(WORKLOADS) $(if $(BASE),--against bin/engine-base) $(ARGS)
 
 soak: ## 20,000 queries of 2,000 shapes in one process
 	go test -timeout 1h -v -run TestSoak ./engine -soak 20000
 
 api-check: ## fails if the exported Go API has broken since BASE
-	.ci/api-check $(BASE) $(APIDIFF)
+	.ci/api-check $(or $(BASE),HEAD) $(APIDIFF)

@@ -8,8 +8,9 @@ import (
 )
 
 const usage = `usage:
-  yardstick data job|lsqb|graph|tpch --out DIR [--scale S] [--seed N] [--scramble]
+  yardstick data job|lsqb|graph|tpch|tpcds|shop --out DIR [--scale S] [--seed N] [--scramble]
   yardstick compare --engine BIN --data DIR [flags] [-- ENGINE FLAGS]
+  yardstick runs --engine BIN --data DIR [flags]     first, second and third runs against no indexes
   yardstick bars --engine BIN --data DIR [flags]     the table of speed-ups that the project aims at
   yardstick fuzz --engine BIN [flags]                random queries, checked against DuckDB
   yardstick fidelity --data DIR                      a scale-1 job set against the real IMDB's cardinalities
@@ -18,8 +19,8 @@ Add -h to a command for its flags.`
 
 func main() {
 	commands := map[string]func([]string) error{
-		"data": dataCommand, "compare": compareCommand, "bars": barsCommand, "fuzz": fuzzCommand,
-		"fidelity": fidelityCommand, "duckdb": duckdbCommand,
+		"data": dataCommand, "compare": compareCommand, "runs": runsCommand, "bars": barsCommand,
+		"fuzz": fuzzCommand, "fidelity": fidelityCommand, "duckdb": duckdbCommand,
 	}
 	if len(os.Args) < 2 || commands[os.Args[1]] == nil {
 		fmt.Fprintln(os.Stderr, usage)

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 	"testing"
@@ -112,15 +113,64 @@ func TestBarsMakesDataAndPrintsATable(t *testing.T) {
 	}
 }
 
+// smallGraph makes data under dir, where bars looks for it, and returns its folder.
+func smallGraph(t *testing.T, dir string) string {
+	data := filepath.Join(dir, "graph-0.01")
+	if _, log, err := yardstick("data", "graph", "--scale", "0.01", "--out", data); err != nil {
+		t.Fatal(err, log)
+	}
+	return data
+}
+
+// expect runs a command on the engine, and checks its exit status and a part of what it prints.
+func expect(t *testing.T, succeeds bool, part string, args ...string) {
+	t.Helper()
+	out, log, err := yardstick(append(args, "--engine", engineBinary(t), "--", "--backend", "yaegi", "--cache-dir", filepath.Join(scratch, "cache"))...)
+	if (err == nil) != succeeds || !regexp.MustCompile(part).MatchString(out+log) {
+		t.Errorf("%v ended with %v, and should print %q:\n%s%s", args, err, part, out, log)
+	}
+}
+
+func TestCompare(t *testing.T) {
+	compare := []string{"compare", "--data", smallGraph(t, t.TempDir()), "--repeat", "1"}
+	expect(t, true, `1 of 1 right; .* baseline \d+ MiB; background`, append(compare, "--only", "clover", "--against", engineBinary(t), "--max-peak-mib", "4096")...)
+	expect(t, false, `1 of 1 right; .* DuckDB \d+ MiB`, append(compare, "--only", "clover", "--max-peak-mib", "1")...)
+
+	// An optional query may be SQL that the engine lacks. DuckDB must still answer it.
+	queries := t.TempDir()
+	for name, sql := range map[string]string{"plain": "SELECT 1", "foreign": "SELECT count(*) >= 0 FROM duckdb_tables()", "broken": "SELEC 1"} {
+		check(t, os.WriteFile(filepath.Join(queries, name+".sql"), []byte(sql), 0o644))
+	}
+	compare = append(compare, "--queries", queries)
+	expect(t, true, "1 of 1 right; .*; refused foreign", append(compare, "--only", "plain|foreign", "--optional", ".*")...)
+	expect(t, false, "1 of 2 right", append(compare, "--only", "plain|foreign", "--optional", "plain")...)
+	expect(t, false, "FAIL DuckDB", append(compare, "--only", "broken", "--optional", ".*")...)
+}
+
+func TestRunsReplacesOnlyItsOwnCopy(t *testing.T) {
+	data := smallGraph(t, t.TempDir())
+	file := filepath.Join(data, "edge.parquet")
+	before := must(os.Stat(file))(t).ModTime()
+	runs := []string{"runs", "--data", data, "--only", "triangle|clover"}
+	expect(t, true, `(?s)first .*second .*third .*the first runs take \d`, append(runs, "--wait", "--replace", "edge")...)
+	if after := must(os.Stat(file))(t).ModTime(); !after.Equal(before) {
+		t.Errorf("%s was changed", file)
+	}
+	expect(t, false, "the first runs take", append(runs, "--max-ratio", "0")...)
+	expect(t, false, `no table "vertex"`, append(runs, "--replace", "vertex")...)
+}
+
 func TestBadUsageIsExplained(t *testing.T) {
 	dir := t.TempDir()
 	for command, want := range map[string]string{
-		"data job --out " + dir:                       "engine fetch job --queries-only",
-		"data lsqb --out " + dir:                      "--workloads",
-		"data jab --out " + dir:                       `unknown workload "jab"`,
-		"bars --engine x --rows jab --data " + dir:    `unknown row "jab"`,
-		"compare --engine x --mode hot --data " + dir: "a known --mode",
-		"fuzz --queries 1 --engine " + dir + "/none":  "no such file",
+		"data job --out " + dir:                            "engine fetch job --queries-only",
+		"data lsqb --out " + dir:                           "--workloads",
+		"data jab --out " + dir:                            `unknown workload "jab"`,
+		"bars --engine x --rows jab --data " + dir:         `unknown row "jab"`,
+		"bars --engine x --rows job --data " + dir:         "engine fetch job --queries-only",
+		"bars --engine x --rows job-against --data " + dir: "--against BINARY",
+		"compare --engine x --mode hot --data " + dir:      "a known --mode",
+		"fuzz --queries 1 --engine " + dir + "/none":       "no such file",
 		"fuzz": "need --engine",
 	} {
 		if _, log, err := yardstick(strings.Fields(command)...); err == nil || !strings.Contains(log, want) {

@@ -19,14 +19,14 @@ var colours = map[string]color.RGBA{
 	"job": {0, 114, 178, 255}, "lsqb": {230, 159, 0, 255}, "graph": {0, 158, 115, 255}, "tpch": {204, 121, 167, 255},
 }
 
-// Plot draws each query's time against DuckDB's on logarithmic axes, from the first row of each workload.
+// Plot draws each query's time against DuckDB's on logarithmic axes, from the first warm row of each workload.
 func (t Table) Plot(file string) error {
 	p := plot.New()
 	p.X.Label.Text, p.Y.Label.Text = "DuckDB (ms)", "Trefoil (ms)"
 	p.Legend.Top, p.Legend.Left = true, true
 	var drawn []string
-	for _, r := range t {
-		if len(r.Timings) == 0 || slices.Contains(drawn, r.workload) {
+	for _, r := range t.rows {
+		if len(r.Timings) == 0 || r.mode != "warm" || r.against || slices.Contains(drawn, r.workload) {
 			continue
 		}
 		drawn = append(drawn, r.workload)

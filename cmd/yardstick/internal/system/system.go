@@ -3,6 +3,7 @@ package system
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"fmt"
 	"io"
@@ -33,7 +34,10 @@ type System struct {
 	Lifetime Lifetime
 	Timeout  time.Duration
 	Stderr   io.Writer
-	PeakMiB  int64 // the most memory that any ended process held
+	Waits    bool // after each answer, let a shell end its background work
+
+	PeakMiB    int64         // the most memory that any ended process held
+	Background time.Duration // spent in those waits
 
 	shell  *exec.Cmd
 	input  io.WriteCloser
@@ -50,11 +54,25 @@ func (s *System) Ask(sql string) (result.Result, time.Duration, error) {
 	if elapsed >= s.Timeout {
 		err = fmt.Errorf("no answer in %v", s.Timeout)
 	}
+	if err == nil && s.Waits && s.Lifetime == Shell {
+		err = s.wait()
+	}
 	if err != nil {
 		return result.Result{}, elapsed, err
 	}
 	r, err := result.Parse(line)
 	return r, elapsed, err
+}
+
+// wait keeps the shell's background work out of everybody's timed runs. A build that has no .wait
+// answers it with an error, so the end is marked by a statement.
+func (s *System) wait() error {
+	_, elapsed, err := s.exchange(".wait\nSELECT 'waited';", `[["waited"]]`, s.Timeout)
+	s.Background += elapsed
+	if err != nil {
+		return fmt.Errorf("waiting for background work: %w", err)
+	}
+	return nil
 }
 
 func (s *System) command(ctx context.Context, verb string, extra ...string) *exec.Cmd {
@@ -88,12 +106,20 @@ func (s *System) sendToShell(sql string) ([]byte, time.Duration, error) {
 			return nil, 0, err
 		}
 	}
+	return s.exchange(sql, "", s.Timeout)
+}
+
+// exchange sends text to the shell and returns the first line that holds mark.
+func (s *System) exchange(text, mark string, limit time.Duration) ([]byte, time.Duration, error) {
 	process := s.shell.Process
-	watchdog := time.AfterFunc(s.Timeout, func() { _ = process.Kill() })
+	watchdog := time.AfterFunc(limit, func() { _ = process.Kill() })
 	defer watchdog.Stop()
 	start := time.Now()
-	_, _ = fmt.Fprintln(s.input, sql) // a dead shell shows in the read
+	_, _ = fmt.Fprintln(s.input, text) // a dead shell shows in the read
 	line, err := s.output.ReadBytes('\n')
+	for err == nil && !bytes.Contains(line, []byte(mark)) {
+		line, err = s.output.ReadBytes('\n')
+	}
 	elapsed := time.Since(start)
 	if err != nil {
 		s.Stop()
@@ -116,12 +142,8 @@ func (s *System) startShell() (err error) {
 		return err
 	}
 	s.shell, s.output = cmd, bufio.NewReaderSize(output, 1<<20)
-	watchdog := time.AfterFunc(10*time.Minute, func() { _ = cmd.Process.Kill() })
-	defer watchdog.Stop()
-	_, _ = fmt.Fprintln(s.input, "SELECT 1;")
-	if _, err := s.output.ReadBytes('\n'); err != nil {
-		s.Stop()
-		return fmt.Errorf("the shell did not answer SELECT 1: %w", err)
+	if _, _, err := s.exchange("SELECT 1;", "", 10*time.Minute); err != nil {
+		return fmt.Errorf("no answer to SELECT 1: %w", err)
 	}
 	return nil
 }

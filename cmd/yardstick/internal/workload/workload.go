@@ -6,9 +6,7 @@ import (
 	"database/sql"
 	"embed"
 	"fmt"
-	"io/fs"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -17,28 +15,33 @@ import (
 	"github.com/trefoil-engine/trefoil/cmd/yardstick/internal/duck"
 )
 
-//go:embed recipes graph
+//go:embed recipes
 var recipes embed.FS
+
+// Workloads lists the names that a Recipe may have.
+var Workloads = []string{"job", "lsqb", "graph", "tpch", "tpcds", "shop"}
 
 // Recipe names a workload and holds the parameters that its file under recipes/ is rendered with.
 type Recipe struct {
-	Name     string // job, lsqb, graph or tpch
+	Name     string // one of Workloads
 	Scale    float64
 	Seed     int
 	Scramble bool // shuffle the rows, and for job make every id a sparse 64-bit value
 }
 
-// Make writes the workload to out. The queries of job and lsqb are not ours, and are looked for under workloads.
-func (r Recipe) Make(out, workloads string) error {
-	if !slices.Contains([]string{"job", "lsqb", "graph", "tpch"}, r.Name) {
-		return fmt.Errorf("unknown workload %q: use job, lsqb, graph or tpch", r.Name)
+// Make writes the workload to out. The queries of job and lsqb are not ours, and are looked for under
+// each of workloads. Where they are absent, the error is a MissingQueries.
+func (r Recipe) Make(out string, workloads ...string) error {
+	if !slices.Contains(Workloads, r.Name) {
+		return fmt.Errorf("unknown workload %q: use one of %s", r.Name, strings.Join(Workloads, ", "))
 	}
 	script, err := r.render()
 	if err != nil {
 		return err
 	}
 	queryDir := QueryDir(out, "")
-	if r.Name != "tpch" {
+	isTPC := strings.HasPrefix(r.Name, "tpc")
+	if !isTPC {
 		if err := copyQueries(r.Name, workloads, queryDir); err != nil {
 			return err
 		}
@@ -51,65 +54,16 @@ func (r Recipe) Make(out, workloads string) error {
 	if _, err := db.Exec(script); err != nil {
 		return err
 	}
-	switch r.Name {
-	case "tpch":
-		err = writeTPCHQueries(db, queryDir)
-	case "job":
+	switch {
+	case isTPC:
+		err = writeTPCQueries(db, r.Name, queryDir)
+	case r.Name == "job":
 		err = plantWitnesses(db, queryDir)
 	}
 	if err != nil {
 		return err
 	}
 	return export(db, out, r.Scramble, r.Scramble && r.Name == "job")
-}
-
-// findQueries returns the first place that has the workload's queries. `engine fetch job --out DIR`
-// leaves them in DIR/queries, and DIR may be workloads/job, workloads itself or where the data goes.
-func findQueries(name, workloads, queryDir string) (fs.FS, error) {
-	if name == "graph" {
-		return fs.Sub(recipes, name)
-	}
-	places := []string{queryDir}
-	if workloads != "" {
-		places = []string{filepath.Join(workloads, name, "queries"), filepath.Join(workloads, name), filepath.Join(workloads, "queries"), queryDir}
-	}
-	first := map[string]string{"job": "1a.sql", "lsqb": "q1.sql"}[name]
-	for _, place := range places {
-		if _, err := os.Stat(filepath.Join(place, first)); err == nil {
-			return os.DirFS(place), nil
-		}
-	}
-	hint := map[string]string{"job": ", or run `engine fetch job --queries-only --out DIR/job`"}[name]
-	return nil, fmt.Errorf("the %s queries are not part of this program: give --workloads DIR with %s and the rest in DIR/%[1]s%[3]s", name, first, hint)
-}
-
-// copyQueries leaves alone a file that is already there, since it may be the source.
-func copyQueries(name, workloads, queryDir string) error {
-	source, err := findQueries(name, workloads, queryDir)
-	if err != nil {
-		return err
-	}
-	if err := os.MkdirAll(queryDir, 0o755); err != nil {
-		return err
-	}
-	files, err := fs.Glob(source, "*.sql")
-	if err != nil {
-		return err
-	}
-	for _, file := range files {
-		text, err := fs.ReadFile(source, file)
-		if err != nil {
-			return err
-		}
-		target := filepath.Join(queryDir, file)
-		if old, _ := os.ReadFile(target); slices.Equal(old, text) {
-			continue
-		}
-		if err := os.WriteFile(target, text, 0o644); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func (r Recipe) render() (string, error) {
@@ -143,22 +97,6 @@ func mix(draw string, total float64, arms ...any) string {
 		choice += fmt.Sprintf(" WHEN %s < %.9f THEN %s", draw, sum/total, arms[1])
 	}
 	return fmt.Sprintf("%s ELSE %s END", choice, arms[0])
-}
-
-func writeTPCHQueries(db *sql.DB, dir string) error {
-	queries, err := duck.Fetch(db, "SELECT printf('q%02d.sql', query_nr), query FROM tpch_queries()")
-	if err != nil {
-		return err
-	}
-	if err := os.MkdirAll(dir, 0o755); err != nil {
-		return err
-	}
-	for _, q := range queries.Rows {
-		if err := os.WriteFile(filepath.Join(dir, q[0].(string)), []byte(q[1].(string)), 0o644); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func export(db *sql.DB, dir string, shuffle, sparseIDs bool) error {
