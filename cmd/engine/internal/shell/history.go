@@ -34,7 +34,7 @@ func openHistory(cacheDir string, editor *liner.State) *history {
 		_ = os.WriteFile(h.path, []byte(strings.Join(entries, "\n")+"\n"), 0o600)
 	}
 	for _, entry := range entries {
-		editor.AppendHistory(entry)
+		editor.AppendHistory(disguise.Replace(entry))
 	}
 	return h
 }
@@ -57,7 +57,7 @@ func (h *history) endEntry() {
 	if h.entry = ""; strings.TrimSpace(entry) == "" {
 		return
 	}
-	h.editor.AppendHistory(entry)
+	h.editor.AppendHistory(disguise.Replace(entry))
 	if file, err := os.OpenFile(h.path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600); err == nil {
 		defer file.Close()
 		fmt.Fprintln(file, entry)

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 
 	"github.com/peterh/liner"
 
@@ -24,12 +25,14 @@ func (s *Shell) Interact(ctx context.Context) error {
 	signal.Reset(os.Interrupt)
 	signal.Notify(make(chan os.Signal, 1), os.Interrupt)
 
-	editor := liner.NewLiner()
-	defer editor.Close()
+	editor, closeEditor, err := s.openEditor()
+	if err != nil {
+		return err
+	}
+	defer closeEditor()
 	editor.SetCtrlCAborts(true)
 	editor.SetMultiLineMode(true)
 	editor.SetTabCompletionStyle(liner.TabPrints)
-	editor.SetWordCompleter(s.complete)
 	past := openHistory(s.flags.Options.CacheDir, editor)
 	fmt.Fprintln(s.stderr, "End a statement with a semicolon. Type .help for more, and Ctrl-D to leave.")
 
@@ -42,6 +45,7 @@ func (s *Shell) Interact(ctx context.Context) error {
 		}
 		line, err := session.Interruptible(ctx, func() (string, error) { return editor.Prompt(prompt) })
 		if err == nil {
+			line = undisguise.Replace(line)
 			past.addLine(line)
 			err = s.feedTyped(ctx, line)
 		}
@@ -59,6 +63,44 @@ func (s *Shell) Interact(ctx context.Context) error {
 			return err
 		}
 	}
+}
+
+// openEditor returns a line editor that keeps pasted text as it is, and what restores the terminal.
+func (s *Shell) openEditor() (editor *liner.State, restore func(), err error) {
+	if runtime.GOOS == "windows" {
+		// There the editor reads the console's keys itself, so a tab can only always be a tab.
+		editor = liner.NewLiner()
+		editor.SetWordCompleter(func(line string, position int) (string, []string, string) {
+			runes := []rune(line)
+			return string(runes[:position]), []string{disguise.Replace("\t")}, string(runes[position:])
+		})
+		return editor, func() { _ = editor.Close() }, nil
+	}
+	filtered, toEditor, err := os.Pipe()
+	if err != nil {
+		return nil, nil, err
+	}
+	// The editor reads from what os.Stdin is when it is made, but sets the modes of descriptor 0.
+	terminal := os.Stdin
+	os.Stdin = filtered
+	editor = liner.NewLiner()
+	os.Stdin = terminal
+	go func() {
+		defer toEditor.Close()
+		filterPastes(toEditor, terminal)
+	}()
+	editor.SetWordCompleter(s.complete)
+	tell := func(sequence string) {
+		if liner.TerminalSupported() {
+			fmt.Fprint(os.Stdout, sequence)
+		}
+	}
+	tell(markPastes)
+	return editor, func() {
+		tell(dontMarkPastes)
+		_ = editor.Close()
+		_ = filtered.Close()
+	}, nil
 }
 
 // feedTyped is feed under a context that Ctrl-C cancels.
