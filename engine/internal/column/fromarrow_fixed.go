@@ -35,7 +35,7 @@ func (k chunk) readFixed() {
 	case *arrow.Uint64Type:
 		k.Wide = mapRows(k, values[int64](k), func(v int64) (types.Wide, bool) { return types.Wide{v}, true })
 	case *arrow.Float16Type:
-		k.F64 = mapRows(k, values[uint16](k), func(v uint16) (float64, bool) { return halfFloat(v), true })
+		k.F64 = mapRows(k, values[uint16](k), func(v uint16) (float64, bool) { return HalfFloat(v), true })
 	case *arrow.Float32Type:
 		k.F64 = widen[float64](k, values[float32](k))
 	case *arrow.Float64Type:
@@ -89,8 +89,8 @@ func (k chunk) readBools() {
 	})
 }
 
-// halfFloat decodes an IEEE 754 binary16. Arrow's own decoder gets subnormal numbers wrong.
-func halfFloat(bits uint16) float64 {
+// HalfFloat decodes an IEEE 754 binary16. Arrow's own decoder gets subnormal numbers wrong.
+func HalfFloat(bits uint16) float64 {
 	exponent, fraction := int(bits>>10&31), float64(bits&1023)
 	var magnitude float64
 	switch {

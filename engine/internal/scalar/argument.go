@@ -1,12 +1,15 @@
 package scalar
 
 import (
+	"math/big"
 	"reflect"
 	"time"
 
 	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/decimal128"
 	arrowscalar "github.com/apache/arrow/go/v17/arrow/scalar"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
@@ -59,6 +62,9 @@ func argument(v any) *logical.Expr {
 
 func arrowArgument(s arrowscalar.Scalar) *logical.Expr {
 	if !s.IsValid() {
+		if t := column.TypeOf(s.DataType()); t.ID != types.Unsupported {
+			return Null(t)
+		}
 		return Null(untyped)
 	}
 	switch s := s.(type) {
@@ -71,16 +77,38 @@ func arrowArgument(s arrowscalar.Scalar) *logical.Expr {
 	case arrowscalar.BinaryScalar:
 		return constant(blob, types.Value{String: string(s.Data())})
 	case *arrowscalar.Float16:
-		return argument(s.Value.Float32())
+		return argument(float32(column.HalfFloat(s.Value.Uint16())))
+	case *arrowscalar.Extension:
+		return arrowArgument(s.Value)
 	case *arrowscalar.Decimal128:
-		t := s.Type.(*arrow.Decimal128Type)
-		return exactConstant(decimalNamed([]int{int(t.Precision), int(t.Scale)}), fromNum(s.Value))
+		return decimalArgument(s.Type, s.Value.BigInt())
+	case *arrowscalar.Decimal256:
+		return decimalArgument(s.Type, s.Value.BigInt())
 	case *arrowscalar.Boolean, *arrowscalar.Int8, *arrowscalar.Int16, *arrowscalar.Int32, *arrowscalar.Int64,
 		*arrowscalar.Uint8, *arrowscalar.Uint16, *arrowscalar.Uint32, *arrowscalar.Uint64,
 		*arrowscalar.Float32, *arrowscalar.Float64:
 		return argument(reflect.ValueOf(s).Elem().FieldByName("Value").Interface())
 	}
 	return temporalArgument(s)
+}
+
+func decimalArgument(from arrow.DataType, digits *big.Int) *logical.Expr {
+	t := column.TypeOf(from)
+	if t.ID != types.Decimal {
+		return failf("an argument cannot have Arrow type %s", from)
+	}
+	if digits.CmpAbs(decimal128.GetMaxValue(int32(t.Precision)).BigInt()) > 0 {
+		return failf("the value has too many digits for %s", t)
+	}
+	return exactConstant(t, fromNum(decimal128.FromBigInt(digits)))
+}
+
+func timeArgument(v int64, unit arrow.TimeUnit) *logical.Expr {
+	micros := inMicros(v, unit)
+	if micros < 0 || micros > microsPerDay {
+		return failf("%d %s is not a time of day", v, unit)
+	}
+	return intConstant(timeOfDay, micros)
 }
 
 func temporalArgument(s arrowscalar.Scalar) *logical.Expr {
@@ -90,9 +118,9 @@ func temporalArgument(s arrowscalar.Scalar) *logical.Expr {
 	case *arrowscalar.Date64:
 		return cast(intConstant(timestamp, inMicros(int64(s.Value), arrow.Millisecond)), date)
 	case *arrowscalar.Time32:
-		return intConstant(timeOfDay, inMicros(int64(s.Value), s.Unit()))
+		return timeArgument(int64(s.Value), s.Unit())
 	case *arrowscalar.Time64:
-		return intConstant(timeOfDay, inMicros(int64(s.Value), s.Unit()))
+		return timeArgument(int64(s.Value), s.Unit())
 	case *arrowscalar.Timestamp:
 		t := s.Type.(*arrow.TimestampType)
 		switch {
@@ -103,7 +131,11 @@ func temporalArgument(s arrowscalar.Scalar) *logical.Expr {
 		}
 		return intConstant(timestamp, inMicros(int64(s.Value), t.Unit))
 	case *arrowscalar.Duration:
-		return exactConstant(interval, span{micros: inMicros(int64(s.Value), s.Unit())}.pack())
+		unit := s.Type.(*arrow.DurationType).Unit // Arrow's own Unit method panics
+		if unit == arrow.Nanosecond {
+			return argument(time.Duration(s.Value))
+		}
+		return exactConstant(interval, span{micros: inMicros(int64(s.Value), unit)}.pack())
 	case *arrowscalar.MonthInterval:
 		return exactConstant(interval, span{months: int64(s.Value)}.pack())
 	case *arrowscalar.DayTimeInterval:

@@ -132,7 +132,8 @@ func TestArguments(t *testing.T) {
 		{uint64(math.MaxUint64), "UBIGINT 18446744073709551615"}, {float32(0.1), "FLOAT 0.1"}, {"é", "VARCHAR é"}, {[]byte{0, 'a'}, `BLOB \x00a`},
 		{time.Date(2020, 1, 2, 3, 4, 5, 6000, time.FixedZone("", 3600)), "TIMESTAMP WITH TIME ZONE 2020-01-02 02:04:05.000006+00"},
 		{90 * time.Minute, "INTERVAL 01:30:00"}, {arrowscalar.NewInt8Scalar(-1), "TINYINT -1"}, {arrowscalar.NewStringScalar("s"), "VARCHAR s"},
-		{arrowscalar.NewDate32Scalar(1), "DATE 1970-01-02"}, {arrowscalar.MakeNullScalar(arrow.PrimitiveTypes.Int8), "NULL "},
+		{arrowscalar.NewDate32Scalar(1), "DATE 1970-01-02"}, {arrowscalar.MakeNullScalar(arrow.PrimitiveTypes.Int8), "TINYINT "},
+		{arrowscalar.NewDurationScalar(-1500, arrow.FixedWidthTypes.Duration_ms), "INTERVAL -00:00:01.5"},
 		{arrowscalar.NewTimestampScalar(1, &arrow.TimestampType{Unit: arrow.Second}), "TIMESTAMP 1970-01-01 00:00:01"},
 		{arrowscalar.NewDecimal128Scalar(decimal128.FromI64(-150), &arrow.Decimal128Type{Precision: 5, Scale: 2}), "DECIMAL(5,2) -1.50"},
 	} {

@@ -2,6 +2,7 @@ package sql
 
 import (
 	"fmt"
+	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -39,7 +40,14 @@ type binder struct {
 
 // Bind returns the query of a Query, Explain or CreateView. The arguments are constants.
 func (s *Statement) Bind(c Catalog, args []*logical.Expr) (logical.Relation, error) {
-	return s.bind(c, args, nil)
+	relation, err := s.bind(c, args, nil)
+	if err != nil && slices.ContainsFunc(args, isTypedNull) {
+		// A NULL fits anywhere, whatever type its sender had to give it.
+		if relation, err := s.bind(c, withBareNulls(args), nil); err == nil {
+			return relation, nil
+		}
+	}
+	return relation, err
 }
 
 func (s *Statement) bind(c Catalog, args []*logical.Expr, inferred []types.Type) (logical.Relation, error) {

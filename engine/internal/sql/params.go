@@ -43,6 +43,18 @@ func nulls(ts []types.Type) []*logical.Expr {
 	return values
 }
 
+func isTypedNull(arg *logical.Expr) bool { return arg.Value.Null && arg.Type.ID != types.Null }
+
+func withBareNulls(args []*logical.Expr) []*logical.Expr {
+	bare := slices.Clone(args)
+	for i, arg := range args {
+		if isTypedNull(arg) {
+			bare[i] = scalar.Null(types.Of(types.Null))
+		}
+	}
+	return bare
+}
+
 // untyped reports whether n is a parameter whose type Describe has yet to find.
 func (b *binder) untyped(n *pg.Node) bool {
 	p := n.GetParamRef()
