@@ -1,5 +1,6 @@
 LINT    := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 APIDIFF := golang.org/x/exp/cmd/apidiff@v0.0.0-20261211212107-2c960c75c82f
+JDBC    := org.apache.arrow:flight-sql-jdbc-driver:18.3.0
 
 # Where generated benchmark data goes, and where the JOB and LSQB query files are: see docs/yardstick.md.
 DATA      ?= $(or $(TMPDIR),/tmp)/trefoil-data
@@ -7,7 +8,7 @@ WORKLOADS ?= ../shared/workloads
 # What to compare with: a commit for api-check (HEAD by default), a commit or a binary for bench.
 BASE ?=
 
-.PHONY: build yardstick test race install-test vet lint cross answers settings bench soak api-check
+.PHONY: build yardstick test test-jdbc race install-test vet lint cross answers settings bench soak api-check
 
 build: ## bin/engine
 	go build -o bin/engine ./cmd/engine
@@ -17,6 +18,10 @@ yardstick: ## bin/yardstick, which links DuckDB
 
 test: ## the test suite
 	go test -timeout 20m ./...
+
+test-jdbc: ## the server against the real Flight SQL JDBC driver; needs a JDK and Maven
+	mvn -B -q dependency:copy -Dartifact=$(JDBC) -DoutputDirectory=bin -Dmdep.stripVersion
+	TREFOIL_JDBC_DRIVER=$(CURDIR)/bin/flight-sql-jdbc-driver.jar go test -count 1 -v -run TestJDBC ./cmd/engine
 
 race: ## the same under the race detector, with real plugins
 	go test -race -timeout 40m ./...

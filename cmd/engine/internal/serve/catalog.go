@@ -127,8 +127,12 @@ func listing(schema *arrow.Schema, rows [][]string) (*arrow.Schema, <-chan fligh
 			builder.Field(i).(interface{ AppendString(string) }).AppendString(value)
 		}
 	}
-	chunks := make(chan flight.StreamChunk, 1)
-	chunks <- flight.StreamChunk{Data: builder.NewRecord()}
+	record := builder.NewRecord()
+	defer record.Release()
+	chunks := make(chan flight.StreamChunk, len(rows))
+	for slice := range messages(record) {
+		chunks <- flight.StreamChunk{Data: slice}
+	}
 	close(chunks)
 	return schema, chunks, nil
 }

@@ -12,10 +12,6 @@ import (
 	"github.com/trefoil-engine/trefoil/engine"
 )
 
-// chunkBytes is the size that records are cut to. gRPC clients refuse messages
-// over 4 MiB by default, and rows are not all of one size.
-const chunkBytes = 1 << 20
-
 // DoGetStatement redeems a ticket, whether its statement was prepared or not.
 func (s *service) DoGetStatement(ctx context.Context, ticket flightsql.StatementQueryTicket) (*arrow.Schema, <-chan flight.StreamChunk, error) {
 	var cancel context.CancelFunc
@@ -97,8 +93,11 @@ type execution struct {
 
 func (x *execution) run(ctx context.Context) (err error) {
 	defer catch(&err)
-	for _, args := range x.params.rows {
-		result, err := x.statement.Query(ctx, args...)
+	if len(x.params.rows) == 0 {
+		return x.describeOnly(ctx)
+	}
+	for _, row := range x.params.rows {
+		result, err := x.statement.Query(ctx, x.params.args(row)...)
 		if err != nil {
 			return refusal(err)
 		}
@@ -106,6 +105,18 @@ func (x *execution) run(ctx context.Context) (err error) {
 			return err
 		}
 	}
+	return nil
+}
+
+// describeOnly answers a batch of no rows with no rows, in the columns that a batch of its types would give.
+func (x *execution) describeOnly(ctx context.Context) error {
+	result, err := x.statement.Query(ctx, x.params.nulls...)
+	if err != nil {
+		x.schema, err = x.statement.Schema()
+		return refusal(err)
+	}
+	defer result.Release()
+	x.schema = result.Schema()
 	return nil
 }
 
@@ -118,11 +129,7 @@ func (x *execution) forward(ctx context.Context, result *engine.Result) error {
 		return status.Error(codes.InvalidArgument, "the rows of parameters give results of different types: cast the parameters in the SQL")
 	}
 	for result.Next() {
-		record := result.Record()
-		rows := record.NumRows()
-		step := max(1, rows/(int64(recordBytes(record))/chunkBytes+1))
-		for lo := int64(0); lo < rows; lo += step {
-			slice := record.NewSlice(lo, min(lo+step, rows))
+		for slice := range messages(result.Record()) {
 			select {
 			case x.chunks <- flight.StreamChunk{Data: slice}:
 			case <-ctx.Done():
@@ -146,11 +153,4 @@ func (x *execution) end(err error) {
 		x.chunks <- flight.StreamChunk{Err: err}
 	}
 	close(x.chunks)
-}
-
-func recordBytes(record arrow.Record) (bytes int) {
-	for _, column := range record.Columns() {
-		bytes += int(column.Data().SizeInBytes())
-	}
-	return bytes
 }

@@ -78,7 +78,7 @@ func (o Options) bindAddress() string {
 // A Server holds a bound port until Serve returns.
 type Server struct {
 	opts     Options
-	listener net.Listener
+	listener *listener
 	grpc     *grpc.Server
 	service  *service
 }
@@ -92,18 +92,18 @@ func Listen(e *engine.Engine, opts Options) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	listener, err := net.Listen("tcp", opts.bindAddress())
+	port, err := net.Listen("tcp", opts.bindAddress())
 	if err != nil {
 		return nil, err
 	}
 
 	gate := gate{token: opts.Token}
 	options := []grpc.ServerOption{
-		grpc.UnaryInterceptor(gate.unary),
-		grpc.StreamInterceptor(gate.stream),
+		grpc.ChainUnaryInterceptor(gate.unary, countUnary),
+		grpc.ChainStreamInterceptor(gate.stream, countStream),
 		grpc.MaxRecvMsgSize(maxMessage),
 		grpc.WaitForHandlers(true),
-		// Shutdown waits for connections that have not finished their handshake.
+		// A peer that connects and says nothing would otherwise hold a socket for two minutes.
 		grpc.ConnectionTimeout(10 * time.Second),
 		// A client that vanishes in mid-result would otherwise hold its query for hours.
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: time.Minute}),
@@ -113,7 +113,7 @@ func Listen(e *engine.Engine, opts Options) (*Server, error) {
 	}
 	server := grpc.NewServer(options...)
 	flight.RegisterFlightServiceServer(server, flightsql.NewFlightServerWithAllocator(service, cappedAllocator{}))
-	return &Server{opts: opts, listener: listener, grpc: server, service: service}, nil
+	return &Server{opts: opts, listener: newListener(port), grpc: server, service: service}, nil
 }
 
 // URL is what a client connects to.
@@ -124,8 +124,8 @@ func (s *Server) URL() string {
 	return "grpc://" + s.listener.Addr().String()
 }
 
-// Serve answers clients until ctx ends. Running queries then get a grace
-// period before they are cancelled. None is left when it returns.
+// Serve answers clients until ctx ends. Running queries then get a grace period before they are
+// cancelled, and idle connections get none. No query is left when it returns.
 func (s *Server) Serve(ctx context.Context) error {
 	served := make(chan error, 1)
 	go func() { served <- s.grpc.Serve(s.listener) }()
@@ -133,15 +133,32 @@ func (s *Server) Serve(ctx context.Context) error {
 
 	select {
 	case err := <-served:
+		s.listener.hangUp(func(*connection) bool { return true })
 		s.grpc.Stop()
 		return err
 	case <-ctx.Done():
 	}
-	impatience := time.AfterFunc(cmp.Or(s.opts.Grace, 5*time.Second), s.grpc.Stop)
-	defer impatience.Stop()
-	s.grpc.GracefulStop()
+	s.shutDown()
 	if err := <-served; !errors.Is(err, grpc.ErrServerStopped) {
 		return err
 	}
 	return nil
+}
+
+// shutDown helps GracefulStop, which waits for every peer to end its handshake and to answer a last ping.
+func (s *Server) shutDown() {
+	stopped := make(chan struct{})
+	go func() {
+		s.grpc.GracefulStop()
+		close(stopped)
+	}()
+	deadline := time.Now().Add(cmp.Or(s.opts.Grace, 5*time.Second))
+	for {
+		s.listener.hangUp(func(c *connection) bool { return c.idle() || time.Now().After(deadline) })
+		select {
+		case <-stopped:
+			return
+		case <-time.After(quietTime / 10):
+		}
+	}
 }

@@ -77,8 +77,9 @@ func start(t *testing.T, opts Options) fixture {
 	return f.dial(insecure.NewCredentials())
 }
 
-func (f fixture) dial(creds credentials.TransportCredentials) fixture {
-	client, err := flightsql.NewClient(f.server.listener.Addr().String(), nil, nil, grpc.WithTransportCredentials(creds), grpc.WithNoProxy())
+func (f fixture) dial(creds credentials.TransportCredentials, options ...grpc.DialOption) fixture {
+	options = append(options, grpc.WithTransportCredentials(creds), grpc.WithNoProxy())
+	client, err := flightsql.NewClient(f.server.listener.Addr().String(), nil, nil, options...)
 	must(f.t, err)
 	f.t.Cleanup(func() { client.Close() })
 	f.Client = client

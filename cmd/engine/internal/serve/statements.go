@@ -75,7 +75,7 @@ func (s *service) GetSchemaStatement(_ context.Context, cmd flightsql.StatementQ
 	return r.describe()
 }
 
-func (s *service) CreatePreparedStatement(_ context.Context, cmd flightsql.ActionCreatePreparedStatementRequest) (flightsql.ActionCreatePreparedStatementResult, error) {
+func (s *service) CreatePreparedStatement(ctx context.Context, cmd flightsql.ActionCreatePreparedStatementRequest) (flightsql.ActionCreatePreparedStatementResult, error) {
 	var result flightsql.ActionCreatePreparedStatementResult
 	r, err := s.parse(cmd.GetQuery())
 	if err != nil {
@@ -86,6 +86,9 @@ func (s *service) CreatePreparedStatement(_ context.Context, cmd flightsql.Actio
 	}
 	if result.ParameterSchema, err = r.statement.ParamSchema(); err != nil {
 		return result, refusal(err)
+	}
+	if isJava(ctx) {
+		result.ParameterSchema = forJDBC(result.ParameterSchema)
 	}
 	result.Handle = s.prepared.add(r)
 	return result, nil
@@ -155,8 +158,8 @@ func (s *service) issue(r request, desc *flight.FlightDescriptor) (*flight.Fligh
 			return nil, refusal(err)
 		}
 		r.params = parameters{rows: [][]any{nil}}
-	} else if len(r.params.rows) == 0 {
-		return nil, status.Errorf(codes.InvalidArgument, "no values are bound to the statement's parameters, of which it has %d", n)
+	} else if r.params.nulls == nil {
+		return nil, status.Errorf(codes.InvalidArgument, "no values are bound to the statement's parameters, of which it has %d (Arrow's clients send a batch of no rows only as a stream)", n)
 	}
 	ticket, err := flightsql.CreateStatementQueryTicket(s.tickets.add(r))
 	if err != nil {

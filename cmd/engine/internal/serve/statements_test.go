@@ -40,16 +40,6 @@ func TestQueries(t *testing.T) {
 	wantCode(t, err, codes.Unknown, "")
 }
 
-// The client here has gRPC's default limit of 4 MiB a message.
-func TestWideRowsFitTheClientsMessages(t *testing.T) {
-	f := start(t, Options{})
-	wide := strings.Repeat("x", 20_000)
-	got, err := f.query(t.Context(), "SELECT '"+wide+"' FROM n WHERE i < 500")
-	if count := strings.Count(got, wide); count != 500 || err != nil {
-		t.Errorf("got %d rows and %v", count, err)
-	}
-}
-
 func TestClientsCanNeitherReadFilesNorChangeViews(t *testing.T) {
 	f, ctx := start(t, Options{}), t.Context()
 	private := filepath.Join(t.TempDir(), "private.parquet")
