@@ -31,10 +31,11 @@ func (r *Run) joinTables(b *logical.Block, tables []*catalog.Table, limit int64)
 	timer := r.Session.Clock
 	defer timer.Enter(timer.Enter(clock.Reduce))
 	// Filters are computed ahead only for a join, and not if that may stop early.
-	planned := r.plannedFor(variant{b, len(b.Atoms) > 1 && (b.Grouped || limit == noLimit)})
+	stops := !b.Grouped && limit != noLimit
+	planned := r.plannedFor(variant{b, len(b.Atoms) > 1 && !stops, stops})
 	var data *reduce.Join
 	if err := fault.Catch(func() { data = r.reduce(planned, tables) }); errors.Is(err, errFilterFailed) {
-		planned = r.plannedFor(variant{b, false})
+		planned = r.plannedFor(variant{b, false, stops})
 		data = r.reduce(planned, tables)
 	} else if err != nil {
 		fault.Fail(err)
@@ -97,6 +98,7 @@ func optimise(p *lower.Program, level int, after func(pass string)) {
 type variant struct {
 	block *logical.Block
 	ahead bool
+	stops bool // at a LIMIT
 }
 
 // planned is what a variant keeps from one run to the next.
@@ -150,6 +152,7 @@ func (q *Query) plannedFor(v variant) *planned {
 			isFilter = isComputable
 		}
 		p := &planned{graph: hypergraph.New(v.block, isFilter)}
+		p.graph.Stops = v.stops
 		for _, atom := range p.graph.Atoms {
 			p.filters = append(p.filters, newComputedFilter(atom))
 		}

@@ -22,6 +22,7 @@ type Graph struct {
 	Residual  []*logical.Expr // the conjuncts of Where that are left to generated code
 	Reads     []Read          // the columns that generated code may read, in order of first use
 	Operands  map[Read]bool   // those of Reads whose ranges are worth measuring
+	Stops     bool            // only the first rows may be wanted
 }
 
 // Atom is an atom with what is known of it alone.

@@ -16,9 +16,9 @@ func (p planner) order(inputs []*Input) *Tree {
 		return leftDeep(inputs)
 	}
 	best := leftDeep(p.cheapestOrder(inputs))
-	// An intermediate result lists its rows, which would undo a worst-case optimal join, and the
-	// pushing of aggregates along the tree.
-	onePipeline := p.Algorithm == Generic || p.Algorithm == Auto && (p.Graph.Block.Grouped || len(cyclicCore(inputs)) > 0)
+	// An intermediate result lists its rows, which would undo a worst-case optimal join, the
+	// pushing of aggregates along the tree, and stopping at a LIMIT.
+	onePipeline := p.Algorithm == Generic || p.Algorithm == Auto && (p.Graph.Block.Grouped || p.Graph.Stops || len(cyclicCore(inputs)) > 0)
 	const mostForBushy = 32
 	if onePipeline || len(inputs) <= 3 || len(inputs) > mostForBushy || p.testsLast() {
 		return best
