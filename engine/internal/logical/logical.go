@@ -36,7 +36,7 @@ type Union struct {
 }
 
 // Sort orders its input, then skips Offset rows and keeps Limit. With no keys it is a bare LIMIT.
-// A Block that only filters and projects one atom keeps that atom's order.
+// A Block that only filters and projects one atom, with any Mark atoms, keeps that atom's order.
 type Sort struct {
 	Input  Relation
 	Keys   []SortKey

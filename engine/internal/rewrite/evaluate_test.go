@@ -117,12 +117,24 @@ func (v *evaluator) join(b *logical.Block) []binding {
 	}
 	early := slices.DeleteFunc(slices.Clone(b.Where), func(e *logical.Expr) bool { return !allInner(b, newRewriter().facts(e).atoms, noAtom) })
 	bindings = v.filter(bindings, early)
-	for i, a := range b.Atoms {
-		if a.Role != logical.Inner {
-			bindings = v.apply(bindings, i, a)
+	for _, lists := range []bool{true, false} {
+		for i, a := range b.Atoms {
+			if a.Role != logical.Inner && isEarlyList(b, i) == lists {
+				bindings = v.apply(bindings, i, a)
+			}
 		}
+		bindings = v.filter(bindings, slices.DeleteFunc(slices.Clone(b.Where), func(e *logical.Expr) bool {
+			return lists && slices.ContainsFunc(newRewriter().facts(e).atoms, func(i int) bool { return b.Atoms[i].Role != logical.Inner && !isEarlyList(b, i) })
+		}))
 	}
-	return v.filter(bindings, b.Where)
+	return bindings
+}
+
+// isEarlyList reports whether an atom stands for a filter of Inner atoms. The back end looks up a
+// Mark atom as soon as it can, and so before any Single one.
+func isEarlyList(b *logical.Block, atom int) bool {
+	a := b.Atoms[atom]
+	return a.Name == "list" && !slices.ContainsFunc(a.On, func(e *logical.Expr) bool { return !allInner(b, newRewriter().facts(e).atoms, atom) })
 }
 
 func (v *evaluator) apply(bindings []binding, atom int, a *logical.Atom) (result []binding) {
@@ -212,8 +224,8 @@ func (v *evaluator) output(b *logical.Block, bindings []binding) (rows []row) {
 			}
 		}
 	}
-	// Only a simple block promises an order.
-	if !isSimple(b) {
+	// No other block promises an order.
+	if !keepsOrder(b) {
 		slices.Reverse(rows)
 	}
 	return rows
@@ -269,6 +281,10 @@ func (v *evaluator) strict(e *logical.Expr, x, y int64) types.Value {
 		return truth(x != y)
 	case logical.OpLt:
 		return truth(x < y)
+	case logical.OpLe:
+		return truth(x <= y)
+	case logical.OpGt:
+		return truth(x > y)
 	case logical.OpGe:
 		return truth(x >= y)
 	case logical.OpNot:

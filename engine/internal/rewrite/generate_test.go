@@ -180,6 +180,9 @@ func (g *generator) depend(b *logical.Block, atom int, all scope) scope {
 		}
 		return after
 	}
+	if g.IntN(3) == 0 {
+		a.On = append(a.On, logical.Predicate(oneOf(g, logical.OpNe, logical.OpLt, logical.OpGe), g.number(all, 1), g.number(scope{columns: own}, 1)))
+	}
 	if g.IntN(2) == 0 {
 		b.Where = append(b.Where, matched(atom))
 	}
@@ -224,6 +227,9 @@ func (g *generator) number(s scope, depth int) *logical.Expr {
 
 func (g *generator) predicate(s scope, depth int) *logical.Expr {
 	and := func(args ...*logical.Expr) *logical.Expr { return logical.Predicate(logical.OpAnd, args...) }
+	if len(s.columns) > 0 && g.IntN(40) == 0 {
+		return g.list(s)
+	}
 	switch choice := g.IntN(16); {
 	case choice == 0 && len(s.marks) > 0:
 		return oneOf(g, s.marks...)
@@ -248,4 +254,21 @@ func (g *generator) predicate(s scope, depth int) *logical.Expr {
 		return and(g.predicate(s, depth-1), g.predicate(s, depth-1))
 	}
 	return logical.Predicate(logical.OpOr, g.predicate(s, depth-1), g.predicate(s, depth-1))
+}
+
+// list returns a long OR of rows of equalities, or the AND of their opposites.
+func (g *generator) list(s scope) *logical.Expr {
+	subjects, ops := make([]*logical.Expr, 1+g.IntN(3)), make([]logical.Op, 3)
+	for i := range subjects {
+		subjects[i], ops[i] = g.number(s, g.IntN(2)), oneOf(g, logical.OpEq, logical.OpEq, logical.OpSame)
+	}
+	var arms, opposites []*logical.Expr
+	for range fewestListRows + 2 {
+		var terms []*logical.Expr
+		for i, subject := range subjects {
+			terms = append(terms, logical.Predicate(ops[i], subject, constant(g.Int64N(8))))
+		}
+		arms, opposites = append(arms, scalar.And(terms...)), append(opposites, scalar.Not(scalar.And(terms...)))
+	}
+	return oneOf(g, scalar.Or(arms...), scalar.And(opposites...))
 }

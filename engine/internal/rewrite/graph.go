@@ -92,7 +92,7 @@ func owned[R logical.Relation](w *rewriter, r logical.Relation) (R, bool) {
 	return result, is && !w.shared[r]
 }
 
-// isSimple reports whether b only filters and projects one atom, and so keeps that atom's order.
+// isSimple reports whether b only filters and projects one atom.
 func isSimple(b *logical.Block) bool {
 	return !b.Grouped && len(b.Atoms) == 1 && b.Atoms[0].Role == logical.Inner
 }

@@ -78,8 +78,7 @@ func (n *nulling) ofOperation(e *logical.Expr) outcomes {
 	case logical.OpCase:
 		return n.ofCase(e.Args)
 	case logical.OpNot:
-		arg := n.of(e.Args[0])
-		return arg&mayBeNull | arg.then(mayBeTrue, mayBeFalse) | arg.then(mayBeFalse, mayBeTrue)
+		return n.of(e.Args[0]).negated()
 	case logical.OpIsNull:
 		arg := n.of(e.Args[0])
 		return arg.then(mayBeNull, mayBeTrue) | arg.then(notNull, mayBeFalse)
@@ -101,6 +100,10 @@ func (o outcomes) then(given, result outcomes) outcomes {
 		return result
 	}
 	return 0
+}
+
+func (o outcomes) negated() outcomes {
+	return o&mayBeNull | o.then(mayBeTrue, mayBeFalse) | o.then(mayBeFalse, mayBeTrue)
 }
 
 // ofJunction is for AND and OR, whose result is the decisive value if any argument has it.

@@ -75,9 +75,7 @@ func (w *rewriter) semiJoin(grouped *logical.Block, key *logical.Expr, b *logica
 	}) {
 		return false
 	}
-	filters := slices.DeleteFunc(slices.Clone(*conditionOf(b, source.Atom)), func(e *logical.Expr) bool {
-		return !w.isFilter(e, source.Atom) || e.Op == logical.OpNot || e.Op == logical.OpNe
-	})
+	filters := w.narrowingFilters(b, source.Atom)
 	if len(filters) == 0 {
 		return false
 	}
@@ -86,4 +84,11 @@ func (w *rewriter) semiJoin(grouped *logical.Block, key *logical.Expr, b *logica
 	grouped.Atoms = append(grouped.Atoms, &logical.Atom{Name: from.Name, Input: scan, Role: logical.Mark, On: on})
 	grouped.Where = append(grouped.Where, matched(place))
 	return true
+}
+
+// narrowingFilters returns the filters of an atom that are likely to discard many of its rows.
+func (w *rewriter) narrowingFilters(b *logical.Block, atom int) []*logical.Expr {
+	return slices.DeleteFunc(slices.Clone(*conditionOf(b, atom)), func(e *logical.Expr) bool {
+		return !w.isFilter(e, atom) || e.Op == logical.OpNot || e.Op == logical.OpNe
+	})
 }

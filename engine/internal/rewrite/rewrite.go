@@ -28,8 +28,10 @@ const (
 	spread
 	// narrow rules run on the whole query.
 	narrow
-	// finish rules run last, since reshaping would undo them.
+	// finish rules run after all reshaping, which would undo them.
 	finish
+	// group rules run on the whole query, last, since a grouped block can be neither merged nor pruned.
+	group
 )
 
 // rule rewrites a relation of the working copy. It returns nil if it does not apply, and otherwise
@@ -42,6 +44,7 @@ type rule struct {
 }
 
 var rules = []rule{
+	{"list", reshape, inPlace(tabulate)},
 	{"split", reshape, inPlace(split)},
 	{"unsort", reshape, unsort},
 	{"limit", reshape, on(combineSorts)},
@@ -55,11 +58,15 @@ var rules = []rule{
 	{"rename", reshape, on(absorbProjection)},
 	{"imply", spread, inPlace(implyFilters)},
 	{"carry", spread, inPlace(carryConstants)},
+	{"first", spread, inPlace(keepFirstRow)},
+	{"askers", spread, inPlace(joinAskers)},
+	{"extremes", spread, inPlace(keepExtremes)},
 	{"restrict", spread, inPlace(restrictGroups)},
 	{"push", spread, inPlace(pushFilters)},
 	{"prune", narrow, prune},
 	{"keys", finish, inPlace(computeKeys)},
 	{"notnull", finish, inPlace(dropNullTests)},
+	{"distinct", group, dropRepeats},
 }
 
 // Normalize returns a relation with the same rows and Fields as r, which it does not change.
@@ -71,7 +78,8 @@ func (w *rewriter) normalize(r logical.Relation) logical.Relation {
 	r = w.pass(r, spread)
 	r = w.pass(r, reshape)
 	r = w.prune(r)
-	return w.pass(r, finish)
+	r, _ = w.run(w.pass(r, finish), group)
+	return r
 }
 
 // rewriter is the state of one call of Normalize.

@@ -80,6 +80,9 @@ func Key(e *logical.Expr) *logical.Expr {
 	return e
 }
 
+// SignBit returns whether a float has its sign set, which is all that equal floats can differ in.
+func SignBit(e *logical.Expr) *logical.Expr { return call("signbit", boolean, math.Signbit, e) }
+
 // position is where a constant lies among the values of a type.
 type position struct {
 	floor types.Wide // the greatest machine value not above it, which the type may not hold

@@ -31,6 +31,14 @@ type fold struct {
 	names    []string
 }
 
+func (g *grouping) clone() *grouping {
+	c := &grouping{active: g.active, rows: g.rows.clone(), id: g.id, keys: g.keys}
+	for _, f := range g.folds {
+		c.folds = append(c.folds, &fold{f.id, f.distinct, f.valuesID, slices.Clip(f.parts), slices.Clip(f.names)})
+	}
+	return c
+}
+
 // use is a mention of a column, kept in case it turns out to be neither grouped nor aggregated.
 type use struct {
 	column *column

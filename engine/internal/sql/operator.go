@@ -106,11 +106,29 @@ func (b *binder) inList(sc *scope, at site, subject *pg.Node, list []*pg.Node) *
 		values := b.alike(sc, append([]*pg.Node{subject}, list...)...)
 		return at.must(scalar.In(values[0], values[1:]))
 	}
-	cases := make([]*logical.Expr, len(list))
+	fields := fieldsOf(subject)
+	values, cases := b.exprs(sc, fields), make([]*logical.Expr, len(list))
 	for i, row := range list {
-		cases[i] = b.compareRows(sc, at, logical.OpEq, subject, row)
+		if row.GetAConst().GetIsnull() {
+			cases[i] = b.condition(sc, row, allThree)
+			continue
+		}
+		items := fieldsOf(row)
+		checkWidths(at, fields, items)
+		same := b.exprs(sc, items)
+		for c, item := range same {
+			b.inferAlike([]*logical.Expr{values[c], item}, fields[c], items[c])
+			same[c] = at.must(scalar.Compare(logical.OpSame, values[c], item))
+		}
+		cases[i] = scalar.And(same...)
 	}
-	return scalar.Or(cases...)
+	return scalar.Or(cases...) // the rewriter makes a table of a long one
+}
+
+func checkWidths(at site, left, right []*pg.Node) {
+	if len(left) != len(right) {
+		at.errorf("rows of %d and %d values cannot be compared", len(left), len(right))
+	}
 }
 
 // fieldsOf returns the fields of a row, or any other node as the only field.
@@ -128,9 +146,7 @@ func (b *binder) compareRows(sc *scope, at site, op logical.Op, left, right *pg.
 		left, right = right, left
 	}
 	lefts, rights := fieldsOf(left), fieldsOf(right)
-	if len(lefts) != len(rights) {
-		at.errorf("rows of %d and %d values cannot be compared", len(lefts), len(rights))
-	}
+	checkWidths(at, lefts, rights)
 	var same, decides []*logical.Expr
 	for i := range lefts {
 		v := b.alike(sc, lefts[i], rights[i])

@@ -13,7 +13,7 @@ import (
 )
 
 // orderBy returns the keys of ORDER BY, and adds to out the columns that only they need.
-func (b *binder) orderBy(sc *scope, out *block, items []*pg.Node, distinct bool) []logical.SortKey {
+func (b *binder) orderBy(sc *scope, out *block, items []*pg.Node, distinct bool, sides []*scope) []logical.SortKey {
 	var keys []logical.SortKey
 	for _, item := range items {
 		n := item.GetSortBy()
@@ -22,6 +22,9 @@ func (b *binder) orderBy(sc *scope, out *block, items []*pg.Node, distinct bool)
 		}
 		b.spend(len(out.selects) / 4)
 		place := b.outputNamed(sc, n.Node)
+		if place < 0 {
+			place = b.outputOfSides(sides, n.Node)
+		}
 		if place < 0 {
 			value := b.overGroups(sc, n.Node, b.expr)
 			if distinct && !computable(value, out.selects) {
@@ -67,6 +70,32 @@ func (b *binder) outputNamed(sc *scope, n *pg.Node) int {
 		}
 	}
 	return place
+}
+
+// outputOfSides returns the column of a set operation that one of its sides has by the name that a
+// key gives, or else computes as the key does. It returns -1 if there is none.
+func (b *binder) outputOfSides(sides []*scope, n *pg.Node) int {
+	name := b.bareName(n)
+	for _, side := range sides {
+		if place := slices.IndexFunc(side.targets, func(t *target) bool { return strings.EqualFold(t.name, name) }); place >= 0 {
+			return place
+		}
+	}
+	for _, side := range sides {
+		// The key may mean nothing in this side, and what it adds to it must not last.
+		trial := &scope{columns: side.columns, clause: "ORDER BY", grouping: side.grouping.clone()}
+		var value *logical.Expr
+		if err := catch(func() { value = b.expr(trial, n) }); err != nil {
+			continue
+		}
+		place := slices.IndexFunc(side.targets, func(t *target) bool {
+			return t.isColumn() == (n.GetColumnRef() != nil) && equal(t.value, value)
+		})
+		if place >= 0 {
+			return place
+		}
+	}
+	return -1
 }
 
 // computable reports whether e is a function of the given expressions.

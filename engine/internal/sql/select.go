@@ -22,11 +22,14 @@ type target struct {
 	subqueries *[]*atom
 }
 
+func (t *target) isColumn() bool { return t.node == nil || t.node.GetColumnRef() != nil }
+
 // ordered is a query before its ORDER BY and LIMIT are applied.
 type ordered struct {
 	rows  logical.Relation
 	keys  []logical.SortKey
-	width int // the columns after these are there only to sort by
+	width int      // the columns after these are there only to sort by
+	sides []*scope // of its SELECT, or of each one in a set operation
 }
 
 func (b *binder) query(outer *scope, n *pg.SelectStmt) logical.Relation {
@@ -38,24 +41,25 @@ func (b *binder) unsorted(outer *scope, n *pg.SelectStmt) (ordered, cut) {
 	b.checkClauses(n)
 	outer = b.with(outer, n.WithClause)
 	var rows logical.Relation
+	var sides []*scope
 	switch {
 	case n.Op != pg.SetOperation_SETOP_NONE:
-		rows = b.setOperation(outer, n)
+		rows, sides = b.setOperation(outer, n)
 	case len(n.ValuesLists) > 0:
 		rows = b.values(outer, n.ValuesLists)
 	default:
 		from := b.from(outer, n.FromClause)
-		return b.selectFrom(outer, from, b.targets(from, n.TargetList), n), b.cutOf(n)
+		return b.selectFrom(outer, from, b.targets(from, n.TargetList), n, nil), b.cutOf(n)
 	}
 	if len(n.SortClause) == 0 {
-		return ordered{rows: rows, width: len(rows.Fields())}, b.cutOf(n)
+		return ordered{rows: rows, width: len(rows.Fields()), sides: sides}, b.cutOf(n)
 	}
 	from := b.sourceOf("", rows)
 	targets := b.star(from, "")
 	for i, f := range rows.Fields() {
 		targets[i].name = f.Name
 	}
-	return b.selectFrom(outer, from, targets, n), b.cutOf(n)
+	return b.selectFrom(outer, from, targets, n, sides), b.cutOf(n)
 }
 
 func (b *binder) checkClauses(n *pg.SelectStmt) {
@@ -158,8 +162,8 @@ func (b *binder) targetValue(sc *scope, t *target) *logical.Expr {
 	return value
 }
 
-// selectFrom binds the clauses from WHERE to ORDER BY.
-func (b *binder) selectFrom(outer *scope, from *source, targets []*target, n *pg.SelectStmt) ordered {
+// selectFrom binds the clauses from WHERE to ORDER BY. It has sides if from is a set operation.
+func (b *binder) selectFrom(outer *scope, from *source, targets []*target, n *pg.SelectStmt, sides []*scope) ordered {
 	sc := &scope{parent: outer, columns: from.visible, targets: targets, clause: "WHERE", subqueries: &from.atoms}
 	if n.WhereClause != nil {
 		from.where = append(from.where, conjuncts(b.filter(sc, n.WhereClause))...)
@@ -176,7 +180,7 @@ func (b *binder) selectFrom(outer *scope, from *source, targets []*target, n *pg
 		out.where = conjuncts(b.overGroups(sc, n.HavingClause, b.filter))
 	}
 	distinct := len(n.DistinctClause) > 0
-	keys := b.orderBy(sc, out, n.SortClause, distinct)
+	keys := b.orderBy(sc, out, n.SortClause, distinct, sides)
 
 	if g.active {
 		out = b.group(g, out)
@@ -186,7 +190,10 @@ func (b *binder) selectFrom(outer *scope, from *source, targets []*target, n *pg
 	if distinct {
 		out = b.grouped(out)
 	}
-	return ordered{out, keys, len(targets)}
+	if sides == nil {
+		sides = []*scope{sc}
+	}
+	return ordered{out, keys, len(targets), sides}
 }
 
 // numbered returns the place in the select list that an integer stands for, or -1 for another node.

@@ -12,12 +12,14 @@ import (
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
-func (b *binder) setOperation(outer *scope, n *pg.SelectStmt) logical.Relation {
+// setOperation returns the rows of a set operation, and the select lists of all its sides.
+func (b *binder) setOperation(outer *scope, n *pg.SelectStmt) (_ logical.Relation, sides []*scope) {
 	name := strings.TrimPrefix(n.Op.String(), "SETOP_")
 	var inputs []logical.Relation
 	for _, operand := range operands(nil, n) {
-		r := b.query(outer, operand)
-		inputs = append(inputs, r)
+		q, cut := b.unsorted(outer, operand)
+		r := b.sorted(q, cut)
+		inputs, sides = append(inputs, r), append(sides, q.sides...)
 		if first, this := len(inputs[0].Fields()), len(r.Fields()); this != first {
 			b.checkClauses(operand) // goes back to its select list
 			b.here().errorf("the sides of %s have %d and %d columns", name, first, this)
@@ -25,12 +27,12 @@ func (b *binder) setOperation(outer *scope, n *pg.SelectStmt) logical.Relation {
 	}
 	union := b.unite(inputs)
 	if n.Op == pg.SetOperation_SETOP_UNION && n.All {
-		return union
+		return union, sides
 	}
 	if n.Op == pg.SetOperation_SETOP_UNION {
-		return b.grouped(b.over(union))
+		return b.grouped(b.over(union)), sides
 	}
-	return b.compareSides(union, n.Op == pg.SetOperation_SETOP_INTERSECT, n.All)
+	return b.compareSides(union, n.Op == pg.SetOperation_SETOP_INTERSECT, n.All), sides
 }
 
 // operands appends the sides of a set operation, taking a chain of UNION ALL as one.
@@ -85,11 +87,11 @@ func (b *binder) unitedType(x, y types.Field) types.Type {
 	return t
 }
 
-// compareSides returns INTERSECT or EXCEPT of the two inputs of a union, by counting how often
-// each side has each row.
+// compareSides returns INTERSECT or EXCEPT of the two inputs of a union, from what each side
+// has of each row.
 func (b *binder) compareSides(sides *logical.Union, intersect, all bool) logical.Relation {
 	width := len(sides.Columns)
-	counted := b.newAtom("counts", b.countSides(sides))
+	counted := b.newAtom("counts", b.countSides(sides, all))
 	left, right := counted.column(width), counted.column(width+1)
 	k := selectAll(counted)
 	k.columns, k.selects = slices.Clip(sides.Columns), k.selects[:width]
@@ -104,18 +106,23 @@ func (b *binder) compareSides(sides *logical.Union, intersect, all bool) logical
 		k.where = []*logical.Expr{logical.Predicate(logical.OpGt, left, right)}
 		b.repeat(k, b.here().must(scalar.Call("-", left, right)))
 	default:
-		k.where = []*logical.Expr{logical.Predicate(logical.OpEq, right, bigint(0))}
+		k.where = []*logical.Expr{scalar.IsNull(right)}
 	}
 	return k
 }
 
-// countSides returns the distinct rows of a union, each with its count in either input.
-func (b *binder) countSides(sides *logical.Union) *block {
-	tagged := &logical.Union{}
+// countSides returns the distinct rows of a union, each with its count in either input. Unless
+// exact, the count is 1 for some and NULL for none, which leaves the inputs free to drop repeats.
+func (b *binder) countSides(sides *logical.Union, exact bool) *block {
+	tagged, op := &logical.Union{}, ir.Max
+	if exact {
+		op = ir.Counting
+	}
+	one := &logical.Expr{Op: logical.OpConst, Type: types.Of(types.Int32), Value: types.Value{Int: 1}}
 	for i, side := range sides.Inputs {
 		k := b.over(side)
-		tags := [2]*logical.Expr{scalar.Null(types.Of(types.Bool)), scalar.Null(types.Of(types.Bool))}
-		tags[i] = scalar.Bool(true)
+		tags := [2]*logical.Expr{scalar.Null(one.Type), scalar.Null(one.Type)}
+		tags[i] = one
 		k.output("left", tags[0])
 		k.output("right", tags[1])
 		tagged.Columns, tagged.Inputs = k.columns, append(tagged.Inputs, k)
@@ -123,8 +130,8 @@ func (b *binder) countSides(sides *logical.Union) *block {
 	k, width := b.over(tagged), len(sides.Columns)
 	tags := k.selects[width:]
 	k.selects, k.columns = k.selects[:width:width], k.columns[:width]
-	k.aggregate("left", logical.Aggregate{Op: ir.Counting, Arg: tags[0]})
-	k.aggregate("right", logical.Aggregate{Op: ir.Counting, Arg: tags[1]})
+	k.aggregate("left", logical.Aggregate{Op: op, Arg: tags[0]})
+	k.aggregate("right", logical.Aggregate{Op: op, Arg: tags[1]})
 	return b.grouped(k)
 }
 

@@ -123,7 +123,7 @@ func (b *binder) quantified(sc *scope, n *pg.SubLink, op logical.Op, need outcom
 	for i, f := range q.rows.Fields() {
 		b.infer(f.Type, fields[i])
 	}
-	holds := q.meets(make([]meeting, len(fields)))
+	holds := q.holds()
 	switch need {
 	case onlyTrue:
 		return holds
@@ -131,6 +131,25 @@ func (b *binder) quantified(sc *scope, n *pg.SubLink, op logical.Op, need outcom
 		return scalar.Or(holds, q.unknown())
 	}
 	return scalar.Or(holds, scalar.And(q.unknown(), scalar.Null(types.Of(types.Bool))))
+}
+
+// holds returns whether a row of the subquery compares true. A correlated <> is asked as < or >,
+// each of which the rewriter answers from one extreme.
+func (q quantifier) holds() *logical.Expr {
+	if q.op != logical.OpNe || !q.correlated(q.rows) {
+		return q.meets(make([]meeting, len(q.row)))
+	}
+	var either []*logical.Expr
+	for _, op := range []logical.Op{logical.OpLt, logical.OpGt} {
+		a := q.mark(q.scope, q.rows)
+		test := q.compare(a, 0)
+		if test.Op != logical.OpNe { // a constant has settled it
+			a.on = conjuncts(test)
+			return a.matched()
+		}
+		a.on, either = []*logical.Expr{logical.Predicate(op, test.Args...)}, append(either, a.matched())
+	}
+	return scalar.Or(either...)
 }
 
 // meeting is how a value of the tested row can fail to rule out a row of the subquery.

@@ -57,7 +57,7 @@ func wordSchema(text string) *schema {
 func TestWorkloadsBind(t *testing.T) {
 	views := readFile(t, workloads(t, "lsqb/views.sql")[0])
 	definitions, _ := Split(views)
-	for _, path := range workloads(t, "*/*.sql") {
+	for _, path := range slices.Concat(workloads(t, "job/*.sql"), workloads(t, "lsqb/*.sql")) {
 		text := readFile(t, path)
 		if text == views {
 			continue
