@@ -179,6 +179,9 @@ func (g *Generator) predicate(s scope, depth int) value {
 	if s.subqueries && g.budget > 0 && g.chance(25) {
 		return g.subqueryTest(s)
 	}
+	if len(s.values) > 0 && g.chance(4) {
+		return g.listTest(s)
+	}
 	if depth > 0 && g.chance(35) {
 		a, b := g.predicate(s, depth-1), g.predicate(s, depth-1)
 		if g.chance(25) {

@@ -10,6 +10,7 @@ import (
 type relation struct {
 	node    *node
 	columns []Column
+	items   []value // the select list of a query, or of its first side
 	rows    float64 // a rough estimate, which keeps joins from exploding
 	stored  bool    // a table: its first column is unique, and it has the keys a and b
 }

@@ -3,8 +3,9 @@
 // A query is a tree of nodes, so that it can be shrunk. Each expression is drawn as a value: a
 // node with its family of types and a bound on its magnitude. The bounds let the generator widen an
 // operand before it can overflow, so no query's outcome depends on the order of evaluation.
-// Nothing else that SQL leaves open is drawn either: every ORDER BY is total, floats are summed
-// only where the sum is exact, the sign of a zero is never shown, and equal intervals are spelled alike.
+// Nothing else that SQL leaves open is drawn either: every ORDER BY is total, a bare LIMIT is only
+// counted, floats are summed only where the sum is exact, the sign of a zero is shown only where
+// nothing has grouped it, and equal intervals are spelled alike.
 package sqlgen
 
 import (

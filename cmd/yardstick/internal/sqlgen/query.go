@@ -2,6 +2,7 @@ package sqlgen
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -14,11 +15,17 @@ func (g *Generator) Query() Query {
 	if g.chance(1) {
 		return g.failing()
 	}
+	if g.chance(1) {
+		return g.signedZeros()
+	}
 	named := g.named
 	defer func() { g.named = named }()
 	with := nothing
 	if g.chance(10) {
 		with = g.with()
+	}
+	if g.chance(6) {
+		return g.bareLimit(with)
 	}
 	want := g.columnFamilies()
 	if g.chance(75) {
@@ -71,7 +78,7 @@ func (g *Generator) query(want []family, enclosing scope) relation {
 func (g *Generator) body(want []family, enclosing scope, outermost bool) (relation, *node) {
 	if want == nil || g.budget <= 0 || g.chance(65) {
 		r, sortable := g.selection(want, enclosing, outermost)
-		return r, g.order(r.columns, sortable)
+		return r, g.order(r.columns, sortable, true)
 	}
 	g.budget--
 	left, right := g.query(want, enclosing), g.query(want, enclosing)
@@ -80,15 +87,29 @@ func (g *Generator) body(want []family, enclosing scope, outermost bool) (relati
 	}
 	operator := g.oneOf("UNION ALL|UNION ALL|UNION|UNION|INTERSECT|EXCEPT|EXCEPT|INTERSECT ALL|EXCEPT ALL")
 	left.node, left.rows = form("({}) "+operator+" ({})", left.node, right.node).as(left.node.class), left.rows+right.rows
-	return left, g.order(left.columns, scope{})
+	side := pick(g, []relation{left, left, right})
+	return left, g.order(side.columns, over(slices.DeleteFunc(slices.Clone(side.items), isNoSortKey)), false)
 }
 
-// order ends with every column, so that rows that tie are the same.
-func (g *Generator) order(columns []Column, sortable scope) *node {
+var aliasedColumn = regexp.MustCompile(`\br\d+\.`)
+
+// isNoSortKey reports whether ORDER BY after a set operation could not repeat an item of one side.
+func isNoSortKey(item value) bool {
+	text := item.String()
+	return !aliasedColumn.MatchString(text) || strings.Contains(text, "SELECT")
+}
+
+// order ends with every column, so that rows that tie are the same. It may start with a sortable
+// value or, if it computes, an expression of them.
+func (g *Generator) order(columns []Column, sortable scope, computes bool) *node {
 	direction := func() string { return g.oneOf("|| ASC| DESC| DESC") + g.oneOf("|| NULLS FIRST| NULLS LAST") }
 	first, limit := nothing, nothing
 	if len(sortable.values) > 0 && g.chance(35) {
-		first = clause("{}"+direction()+", ", g.varying(sortable).node)
+		key := pick(g, sortable.values)
+		if computes {
+			key = g.varying(sortable)
+		}
+		first = clause("{}"+direction()+", ", key.node)
 	}
 	var keys []string
 	for _, i := range g.rand.Perm(len(columns)) {
@@ -125,6 +146,9 @@ func (g *Generator) filtered(tables int, enclosing scope) (*node, scope, float64
 	filters := src.filters
 	if len(s.outer) > 0 {
 		filters = append(filters, g.link(s.outer, s.values, g.oneOf("=|=|=|=|=|<|>=|<>")))
+		if g.chance(25) {
+			filters = append(filters, g.link(s.outer, s.values, g.oneOf("=|=|<|<=|>|>=|<>")))
+		}
 	}
 	for range pick(g, []int{0, 0, 0, 0, 0, 1, 1, 1, 1, 2}) {
 		filters = append(filters, g.predicate(s, g.skewed(3)).node)
@@ -165,6 +189,7 @@ func (g *Generator) selection(want []family, enclosing scope, outermost bool) (r
 	add := func(v value) {
 		c := Column{Name: g.name("c"), shape: v.shape, key: v.key}
 		items, r.columns = append(items, form("{} AS "+c.Name, v.node)), append(r.columns, c)
+		r.items = append(r.items, v)
 	}
 	groupBy := nodesOf(keys)
 	for i, key := range keys {

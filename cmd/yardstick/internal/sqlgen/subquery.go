@@ -17,13 +17,19 @@ func (g *Generator) subqueryTest(s scope) value {
 	if g.chance(50) {
 		x = g.key(s.values)
 	}
-	switch g.rand.IntN(10) {
+	switch g.rand.IntN(13) {
 	case 0, 1, 2:
 		return truth(g.oneOf("(EXISTS ({}))|(NOT EXISTS ({}))"), g.query([]family{integer}, g.enter(s, 90)).node)
 	case 3, 4:
 		return truth("({} "+g.comparison()+" {})", x.node, g.scalarSubquery(x.family, s).node)
-	case 5:
-		return truth("({} "+g.comparison()+g.oneOf(" ANY| ANY| ALL")+" ({}))", x.node, g.query([]family{x.family}, g.enter(s, 30)).node)
+	case 5, 6, 7:
+		return truth("({} "+g.comparison()+g.oneOf(" ANY| ALL")+" ({}))", x.node, g.query([]family{x.family}, g.enter(s, 45)).node)
+	case 8:
+		row, want := []value{x}, []family{x.family}
+		for range g.between(1, 2) {
+			row, want = append(row, g.key(s.values)), append(want, integer)
+		}
+		return truth(g.oneOf("(({}) IN ({}))|(({}) NOT IN ({}))"), list(", ", nodesOf(row)...), g.query(want, g.enter(s, 25)).node)
 	}
 	return truth(g.oneOf("({} IN ({}))|({} NOT IN ({}))"), x.node, g.query([]family{x.family}, g.enter(s, 35)).node)
 }

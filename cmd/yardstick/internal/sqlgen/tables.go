@@ -92,7 +92,7 @@ func New(seed, round uint64) *Generator {
 			copies = 1
 		}
 		for range copies {
-			g.named = append(g.named, relation{leaf(t.Name), t.Columns, float64(size), true})
+			g.named = append(g.named, relation{node: leaf(t.Name), columns: t.Columns, rows: float64(size), stored: true})
 		}
 	}
 	var views []relation
