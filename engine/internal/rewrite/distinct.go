@@ -70,7 +70,7 @@ func (w *rewriter) demandOn(b *logical.Block, atom int, d demand) demand {
 	}
 	if !d.repeats {
 		eachExpr(b, noAtom, func(e **logical.Expr) {
-			w.walk(*e, func(part *logical.Expr) {
+			(*e).Walk(func(part *logical.Expr) {
 				d.zeros = d.zeros || part.Op == logical.OpCall && slices.ContainsFunc(part.Args, isFloat)
 			})
 		})

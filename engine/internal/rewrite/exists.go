@@ -78,7 +78,7 @@ func keepFirstRow(w *rewriter, b *logical.Block) (changed bool) {
 
 // computesValue reports whether a filter does more than test columns as they are stored.
 func (w *rewriter) computesValue(filter *logical.Expr) (computes bool) {
-	w.walk(filter, func(e *logical.Expr) { computes = computes || len(e.Args) > 0 && e.Type.ID != types.Bool })
+	filter.Walk(func(e *logical.Expr) { computes = computes || len(e.Args) > 0 && e.Type.ID != types.Bool })
 	return computes
 }
 

@@ -51,7 +51,7 @@ func (w *rewriter) listsIn(junction *logical.Expr) (lists []*list) {
 }
 
 func (w *rewriter) sameColumn(a, b term) bool {
-	return a.strict == b.strict && a.constant.Type == b.constant.Type && w.equal(a.subject, b.subject)
+	return a.strict == b.strict && a.constant.Type == b.constant.Type && w.matcher.Equal(a.subject, b.subject)
 }
 
 func (w *rewriter) shapeOf(terms []term) (hash uint64) {
@@ -104,7 +104,7 @@ func termOf(e *logical.Expr) (term, bool) {
 
 // hasLongJunction reports whether e could hold a list.
 func (w *rewriter) hasLongJunction(e *logical.Expr) (has bool) {
-	w.walk(e, func(part *logical.Expr) { has = has || isJunction(part) && len(part.Args) >= fewestListRows })
+	e.Walk(func(part *logical.Expr) { has = has || isJunction(part) && len(part.Args) >= fewestListRows })
 	return has
 }
 

@@ -89,7 +89,7 @@ func (b *binder) outputOfSides(sides []*scope, n *pg.Node) int {
 			continue
 		}
 		place := slices.IndexFunc(side.targets, func(t *target) bool {
-			return t.isColumn() == (n.GetColumnRef() != nil) && equal(t.value, value)
+			return t.isColumn() == (n.GetColumnRef() != nil) && logical.Equal(t.value, value)
 		})
 		if place >= 0 {
 			return place
