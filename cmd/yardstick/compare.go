@@ -24,6 +24,7 @@ func timingFlags(flags *flag.FlagSet, threads int) *compare.Options {
 	o := new(compare.Options)
 	engineFlag(flags, &o.Engine)
 	flags.StringVar(&o.Only, "only", "", "regular expression for the query names to run")
+	flags.StringVar(&o.Except, "except", "", "regular expression for the query names to leave out")
 	flags.IntVar(&o.Threads, "threads", threads, "threads for both")
 	flags.DurationVar(&o.Timeout, "timeout", 5*time.Minute, "limit for one run")
 	return o

@@ -143,7 +143,7 @@ func TestCompare(t *testing.T) {
 	}
 	compare = append(compare, "--queries", queries)
 	expect(t, true, "1 of 1 right; .*; refused foreign", append(compare, "--only", "plain|foreign", "--optional", ".*")...)
-	expect(t, false, "1 of 2 right", append(compare, "--only", "plain|foreign", "--optional", "plain")...)
+	expect(t, false, "1 of 2 right", append(compare, "--except", "broken", "--optional", "plain")...)
 	expect(t, false, "FAIL DuckDB", append(compare, "--only", "broken", "--optional", ".*")...)
 }
 

@@ -28,6 +28,7 @@ type Options struct {
 	Data        string
 	Queries     string // a set for workload.Select
 	Only        string // a regular expression for the names of the queries
+	Except      string // the same, for those to leave out
 	Optional    string // the same, for those that the engine may refuse as SQL that it lacks
 	Mode        string // warm, first, process or cold
 	Threads     int
@@ -49,6 +50,21 @@ var modes = map[string]mode{
 	"first":   {system.Shell, 0, []string{"--preload"}},
 	"process": {system.Process, 1, onPlugins},
 	"cold":    {system.ColdProcess, 1, nil},
+}
+
+func (o Options) queries() (queries []workload.Query, views string, err error) {
+	except, err := workload.Names(o.Except)
+	if err != nil {
+		return nil, "", err
+	}
+	if queries, views, err = workload.Select(o.Data, o.Queries, o.Only); err != nil {
+		return nil, "", err
+	}
+	queries = slices.DeleteFunc(queries, func(q workload.Query) bool { return except.MatchString(q.Name) })
+	if len(queries) == 0 {
+		return nil, "", errors.New("--except leaves no queries")
+	}
+	return queries, views, nil
 }
 
 // commonFlags are those that DuckDB takes too.
@@ -86,7 +102,7 @@ func Run(o Options, out io.Writer) (Report, error) {
 	if o.Mode == "first" {
 		o.Repeat = 1
 	}
-	queries, views, err := workload.Select(o.Data, o.Queries, o.Only)
+	queries, views, err := o.queries()
 	if err != nil {
 		return Report{}, err
 	}

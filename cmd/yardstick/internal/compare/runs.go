@@ -47,7 +47,7 @@ func (r Runs) Measure(o Options, out io.Writer) (Totals, error) {
 	if len(o.Engine) == 0 {
 		return Totals{}, errors.New("need --engine")
 	}
-	queries, views, err := workload.Select(o.Data, o.Queries, o.Only)
+	queries, views, err := o.queries()
 	if err != nil {
 		return Totals{}, err
 	}
