@@ -154,11 +154,11 @@ func readerOf(t arrow.DataType) (reader, bool) {
 	case *arrow.BinaryType:
 		return through(func(v []byte) []byte { return append([]byte{}, v...) }), true
 	case *arrow.Date32Type:
-		return through(arrow.Date32.ToTime), true
+		return instants(math.MaxInt32, arrow.Date32.ToTime), true
 	case *arrow.Time64Type:
 		return through(func(v arrow.Time64) time.Time { return time.Time{}.Add(time.Duration(v) * t.Unit.Multiplier()) }), true
 	case *arrow.TimestampType:
-		return through(func(v arrow.Timestamp) time.Time { return v.ToTime(t.Unit) }), true
+		return instants(math.MaxInt64, func(v arrow.Timestamp) time.Time { return v.ToTime(t.Unit) }), true
 	case *arrow.MonthDayNanoIntervalType:
 		return through(intervalText), true
 	}
@@ -169,6 +169,22 @@ func through[From, To any](convert func(From) To) reader {
 	return reader{reflect.TypeFor[To](), func(column arrow.Array, row int) driver.Value {
 		return convert(column.(interface{ Value(int) From }).Value(row))
 	}}
+}
+
+// instants reads dates or timestamps. No time.Time is infinite, so an infinity is a text, as it is from
+// PostgreSQL's drivers. It can be passed back as an argument.
+func instants[From arrow.Date32 | arrow.Timestamp](infinity From, convert func(From) time.Time) reader {
+	r := through(func(v From) driver.Value {
+		switch v {
+		case infinity:
+			return "infinity"
+		case -infinity:
+			return "-infinity"
+		}
+		return convert(v)
+	})
+	r.scanType = reflect.TypeFor[time.Time]()
+	return r
 }
 
 // intervalText spells an interval as a cast to VARCHAR does. Neither step can fail for an interval of the engine's.

@@ -39,7 +39,7 @@
 //	DECIMAL, HUGEINT   string, with every digit; Scan converts it to a Go number on request
 //	VARCHAR            string
 //	BLOB               []byte
-//	DATE, TIMESTAMP    time.Time in UTC
+//	DATE, TIMESTAMP    time.Time in UTC, or the string "infinity" or "-infinity"
 //	TIME               time.Time in UTC, on 1 January of the year 1
 //	INTERVAL           string, such as "1 year 2 days 03:00:00"
 //

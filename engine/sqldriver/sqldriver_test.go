@@ -103,6 +103,18 @@ func TestColumnTypesAndValues(t *testing.T) {
 	}
 }
 
+func TestInfinityIsNotATime(t *testing.T) {
+	db := open(t)
+	var day, instant any
+	var same bool
+	if err := db.QueryRow("SELECT DATE 'infinity', '-infinity'::TIMESTAMP_NS, DATE 'infinity' = $1", "infinity").Scan(&day, &instant, &same); err != nil {
+		t.Fatal(err)
+	}
+	if day != "infinity" || instant != "-infinity" || !same {
+		t.Errorf("got %v, %v and %v", day, instant, same)
+	}
+}
+
 func TestArguments(t *testing.T) {
 	db := open(t)
 	type id int32

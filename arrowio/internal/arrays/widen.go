@@ -1,6 +1,8 @@
 package arrays
 
 import (
+	"math"
+
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/bitutil"
@@ -135,11 +137,14 @@ func moverOf(out []byte, t arrow.FixedWidthDataType, a arrow.Array) mover {
 		factor = int64(a.DataType().(*arrow.TimestampType).Unit.Multiplier() / to.Unit.Multiplier())
 	}
 	return func(row, i int) bool {
-		v := value(i) * factor
+		v, infinite := value(i), t.ID() == arrow.TIMESTAMP && max(value(i), -value(i)) == math.MaxInt64
+		if !infinite { // which is spelled alike in every unit
+			v *= factor
+		}
 		for b := range size {
 			out[row*size+b] = byte(v >> (8 * b))
 		}
-		return v/factor == value(i)
+		return infinite || v/factor == value(i)
 	}
 }
 

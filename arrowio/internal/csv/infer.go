@@ -49,6 +49,7 @@ type guess struct {
 	values                    int
 	comma                     bool     // some number has one
 	timed, zoned, naive, fine bool     // fine: finer than microseconds
+	finite                    bool     // some value is not an infinity, which alone is more likely a number
 	far                       bool     // out of the range of nanoseconds
 	number, date              sighting // the first that reads in two ways
 }
@@ -128,6 +129,10 @@ func numberReadings(text string, mark byte) (fits readings) {
 }
 
 func (g *guess) addInstant(text string, line int) (fits readings) {
+	if infinitySign(text) != 0 {
+		return asDate
+	}
+	g.finite = true
 	var first instant
 	for i, layouts := range [...][]string{g.layouts, dayFirstLayouts, monthFirstLayouts} {
 		reading := asClearDate << i
@@ -196,7 +201,7 @@ func (g *guess) decide(c custom) (arrow.DataType, style, error) {
 	switch {
 	case g.values == 0:
 		return arrow.Null, s, nil
-	case g.possible&asDate != 0:
+	case g.possible&asDate != 0 && g.finite:
 		return g.decideInstant(c, s)
 	case g.possible&(withPoint|withComma) != 0:
 		return g.decideNumber(c, s)

@@ -43,6 +43,17 @@ type instant struct {
 	timed, zoned bool
 }
 
+// infinitySign returns 1 for infinity and -1 for -infinity, as databases write open ranges, and otherwise 0.
+func infinitySign(s string) int64 {
+	switch {
+	case strings.EqualFold(s, "infinity"):
+		return 1
+	case strings.EqualFold(s, "-infinity"):
+		return -1
+	}
+	return 0
+}
+
 func parseInstant(s string, layouts []string) (t instant, ok bool) {
 	date, clock := s, ""
 	if colon := strings.IndexByte(s, ':'); colon >= 0 {

@@ -154,12 +154,18 @@ func (s style) instantParser(builder array.Builder) parser {
 	switch b := builder.(type) {
 	case *array.Date32Builder:
 		return appending(b.Append, func(text string) (arrow.Date32, bool) {
+			if infinitySign(text) != 0 {
+				return arrow.Date32(infinitySign(text) * math.MaxInt32), true
+			}
 			t, ok := parseInstant(text, s.layouts)
 			return arrow.Date32(t.Unix() / 86400), ok && t.Unix()%86400 == 0 && t.Nanosecond() == 0
 		})
 	case *array.TimestampBuilder:
 		unit := int64(b.Type().(*arrow.TimestampType).Unit.Multiplier())
 		return appending(b.Append, func(text string) (arrow.Timestamp, bool) {
+			if infinitySign(text) != 0 {
+				return arrow.Timestamp(infinitySign(text) * math.MaxInt64), true
+			}
 			t, ok := parseInstant(text, s.layouts)
 			perSecond, nanos := int64(time.Second)/unit, int64(t.Nanosecond())
 			return arrow.Timestamp(t.Unix()*perSecond + nanos/unit), ok && nanos%unit == 0 && max(t.Unix(), -t.Unix()) < math.MaxInt64/perSecond

@@ -44,6 +44,9 @@ func (k chunk) readFixed() {
 		k.readDecimals()
 	case *arrow.Date64Type:
 		k.I32 = mapRows(k, values[int64](k), func(millis int64) (int32, bool) {
+			if isInfinite(millis) {
+				return int32(millis / math.MaxInt64 * math.MaxInt32), true
+			}
 			days := int32(millis / millisPerDay)
 			return days, int64(days)*millisPerDay == millis
 		})
@@ -155,9 +158,17 @@ func micros(v int64, unit arrow.TimeUnit) (int64, bool) {
 func (k chunk) readMicros(unit arrow.TimeUnit) {
 	k.I64 = values[int64](k)
 	if unit != arrow.Microsecond && k.Type.ID != types.TimestampNS {
-		k.I64 = mapRows(k, k.I64, func(v int64) (int64, bool) { return micros(v, unit) })
+		k.I64 = mapRows(k, k.I64, func(v int64) (int64, bool) {
+			if k.Type.Infinity() != 0 && isInfinite(v) {
+				return v, true
+			}
+			return micros(v, unit)
+		})
 	}
 }
+
+// isInfinite reports whether a 64-bit instant is infinite. That is spelled alike in every unit.
+func isInfinite(v int64) bool { return v == math.MaxInt64 || v == -math.MaxInt64 }
 
 func interval(months, days int32, micros int64) types.Wide {
 	return types.Wide{micros, int64(months)<<32 | int64(uint32(days))}

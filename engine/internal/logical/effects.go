@@ -64,11 +64,10 @@ func (a Aggregate) CanOverflow() bool {
 
 // Limits returns the range outside which integer arithmetic of a type fails.
 func Limits(t types.Type) Range {
-	lo, hi := t.Bounds()
-	if t.ID == types.Date { // the ends stand for infinity
-		return Range{1 - hi, hi - 1}
+	if t.Infinity() != 0 {
+		return Range{1 - t.Infinity(), t.Infinity() - 1}
 	}
-	return Range{lo, hi}
+	return rangeOf(t)
 }
 
 func (a *Analysis) of(e *Expr) verdict {

@@ -120,7 +120,9 @@ func (w *rewriter) derive(b *logical.Block, atoms []int, value *logical.Expr) {
 	}
 	derived.Written = renumberTree(b.Written, inside)
 	derived.Where = lowered.applyAll(take(conditionOf(b, first), func(e *logical.Expr) bool {
-		return !slices.ContainsFunc(w.facts(e).atoms, func(atom int) bool { return !isMoved(atom) })
+		// One that can fail waits for the join, unless it may be there to guard the value.
+		return !slices.ContainsFunc(w.facts(e).atoms, func(atom int) bool { return !isMoved(atom) }) &&
+			(!w.fallible(e) || w.fallible(value) || len(atoms) > 1)
 	}))
 
 	remaining, places := keepAtoms(b, func(atom int) bool { return atom == first || !isMoved(atom) })

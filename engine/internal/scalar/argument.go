@@ -116,7 +116,7 @@ func temporalArgument(s arrowscalar.Scalar) *logical.Expr {
 	case *arrowscalar.Date32:
 		return intConstant(date, int64(s.Value))
 	case *arrowscalar.Date64:
-		return cast(intConstant(timestamp, inMicros(int64(s.Value), arrow.Millisecond)), date)
+		return cast(timestampIn(timestamp, int64(s.Value), arrow.Millisecond), date)
 	case *arrowscalar.Time32:
 		return timeArgument(int64(s.Value), s.Unit())
 	case *arrowscalar.Time64:
@@ -125,11 +125,11 @@ func temporalArgument(s arrowscalar.Scalar) *logical.Expr {
 		t := s.Type.(*arrow.TimestampType)
 		switch {
 		case t.TimeZone != "":
-			return intConstant(timestampTZ, inMicros(int64(s.Value), t.Unit))
+			return timestampIn(timestampTZ, int64(s.Value), t.Unit)
 		case t.Unit == arrow.Nanosecond:
 			return intConstant(timestampNS, int64(s.Value))
 		}
-		return intConstant(timestamp, inMicros(int64(s.Value), t.Unit))
+		return timestampIn(timestamp, int64(s.Value), t.Unit)
 	case *arrowscalar.Duration:
 		unit := s.Type.(*arrow.DurationType).Unit // Arrow's own Unit method panics
 		if unit == arrow.Nanosecond {
@@ -144,6 +144,14 @@ func temporalArgument(s arrowscalar.Scalar) *logical.Expr {
 		return exactConstant(interval, span{int64(s.Value.Months), int64(s.Value.Days), s.Value.Nanoseconds / 1000}.pack())
 	}
 	return failf("an argument cannot have Arrow type %s", s.DataType())
+}
+
+// timestampIn converts from any unit, each of which has the same values for infinity.
+func timestampIn(t types.Type, v int64, unit arrow.TimeUnit) *logical.Expr {
+	if isInfinite(t, v) {
+		return intConstant(t, v)
+	}
+	return intConstant(t, inMicros(v, unit))
 }
 
 func inMicros(v int64, unit arrow.TimeUnit) int64 {

@@ -235,7 +235,8 @@ func dateArithmetic(op logical.Op) binder {
 		}
 		switch {
 		case l.Type == date && (isInteger(r.Type) || r.Type == untyped):
-			return operation(op, date, l, operand(r, bigint))
+			days := operand(r, bigint)
+			return choose(date, []*logical.Expr{And(atInfinity(l), Not(IsNull(days))), l, operation(op, date, l, days)})
 		case op == logical.OpSub && (l.Type == date || r.Type == date) && converts(l, date) && converts(r, date):
 			return operation(op, bigint, cast(l, date), cast(r, date))
 		}
@@ -247,25 +248,36 @@ func shiftTime(micros int64, by types.Wide, sign int64) int64 {
 	return floorMod(micros+sign*(unpack(by).micros%microsPerDay), microsPerDay)
 }
 
-var temporalSums = commuted(overloads(
+var temporalSums = boundingShifts(commuted(overloads(
 	fallible(func(a, b types.Wide) types.Wide { return unpack(a).plus(unpack(b)).pack() }, interval, interval, interval),
 	fallible(func(t int64, by types.Wide) int64 { return shiftZoned(t, unpack(by)) }, timestampTZ, timestampTZ, interval),
 	fallible(func(t int64, by types.Wide) int64 { return shift(t, unpack(by)) }, timestamp, timestamp, interval),
 	pure(func(t int64, by types.Wide) int64 { return shiftTime(t, by, 1) }, timeOfDay, timeOfDay, interval),
-	fallible(func(days, t int64) int64 { return shift(t, span{days: days}) }, timestamp, date, timeOfDay),
-))
+	fallible(combine, timestamp, date, timeOfDay),
+)))
 
-var temporalDifferences = overloads(
+// combine returns the timestamp of a time on a date.
+func combine(days, micros int64) int64 {
+	if isInfinite(date, days) {
+		return infinityOf(timestamp, days)
+	}
+	return shift(micros, span{days: days})
+}
+
+var temporalDifferences = boundingShifts(overloads(
 	fallible(func(v types.Wide) types.Wide { return unpack(v).times(-1).pack() }, interval, interval),
 	fallible(func(a, b types.Wide) types.Wide { return unpack(a).plus(unpack(b).times(-1)).pack() }, interval, interval, interval),
 	fallible(func(a, b int64) types.Wide {
+		if isInfinite(timestamp, a) || isInfinite(timestamp, b) {
+			fault.Failf("cannot subtract infinite timestamps")
+		}
 		micros := subInts(a, b)
 		return span{0, micros / microsPerDay, micros % microsPerDay}.pack()
 	}, interval, timestamp, timestamp),
 	fallible(func(t int64, by types.Wide) int64 { return shiftZoned(t, unpack(by).times(-1)) }, timestampTZ, timestampTZ, interval),
 	fallible(func(t int64, by types.Wide) int64 { return shift(t, unpack(by).times(-1)) }, timestamp, timestamp, interval),
 	pure(func(t int64, by types.Wide) int64 { return shiftTime(t, by, -1) }, timeOfDay, timeOfDay, interval),
-)
+))
 
 var intervalProducts = commuted(overloads(
 	fallible(func(v types.Wide, n int64) types.Wide { return unpack(v).times(n).pack() }, interval, interval, bigint),

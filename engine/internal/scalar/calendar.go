@@ -33,23 +33,26 @@ func dateOf(year, month, day int64) (int64, bool) {
 		return 0, false
 	}
 	days := firstOfMonth(year*12+month-1) + day - 1
-	return days, days < firstOfMonth(year*12+month) && days == int64(int32(days))
+	return days, days < firstOfMonth(year*12+month) && isFiniteIn(date, widen(days))
 }
 
 // shift adds a span to a timestamp. A day that the new month lacks becomes its last.
 func shift(micros int64, s span) int64 {
+	if isInfinite(timestamp, micros) {
+		return micros
+	}
 	if s.months != 0 {
 		t := instant(micros)
 		month := monthOf(t) + s.months
 		s.days += min(firstOfMonth(month)+int64(t.Day())-1, firstOfMonth(month+1)-1) - floorDiv(micros, microsPerDay)
 	}
-	return narrow(AddWide(span{0, s.days, s.micros}.length(), widen(micros)))
+	return finiteTimestamp(AddWide(span{0, s.days, s.micros}.length(), widen(micros)))
 }
 
 // shiftZoned is shift for a TIMESTAMPTZ, to which DuckDB adds the time first if any field is negative.
 func shiftZoned(micros int64, s span) int64 {
 	if min(s.months, s.days, s.micros) < 0 {
-		micros, s.micros = addInts(micros, s.micros), 0
+		micros, s.micros = shift(micros, span{micros: s.micros}), 0
 	}
 	return shift(micros, s)
 }
@@ -140,8 +143,8 @@ func datePart(name string, args []*logical.Expr) *logical.Expr {
 	}
 	f := fieldNamed(name)
 	forms := []form{
-		pure(func(days int64) int64 { return int64(f.ofTime(midnight(days))) }, bigint, date),
-		pure(func(micros int64) int64 { return int64(f.ofTime(instant(micros))) }, bigint, timestamp),
+		pure(nullAtInfinity(date, func(days int64) int64 { return int64(f.ofTime(midnight(days))) }), bigint, date),
+		pure(nullAtInfinity(timestamp, func(micros int64) int64 { return int64(f.ofTime(instant(micros))) }), bigint, timestamp),
 	}
 	if f.ofInterval != nil {
 		forms = append(forms, pure(func(v types.Wide) int64 { return f.ofInterval(unpack(v)) }, bigint, interval))
@@ -154,7 +157,7 @@ func datePart(name string, args []*logical.Expr) *logical.Expr {
 
 func inSeconds(micros int64) float64 { return float64(micros) / microsPerSecond }
 
-var epoch = overloads(pure(inSeconds, double, timestamp), pure(inSeconds, double, timeOfDay),
+var epoch = overloads(pure(nullAtInfinity(timestamp, inSeconds), double, timestamp), pure(inSeconds, double, timeOfDay),
 	pure(func(v types.Wide) float64 {
 		s := unpack(v) // a year has 365.25 days
 		days := s.months/12*365 + s.months%12*daysPerMonth + s.days

@@ -141,7 +141,8 @@ func (c conversion) rescale() *logical.Expr {
 	case safe && narrowFrom:
 		return c.total(func(v int64) types.Wide { return Scale(factor, v) })
 	case narrowFrom:
-		return toExact(c, func(v int64) (types.Wide, bool) { return convert(widen(v)) })
+		fromInt := func(v int64) (types.Wide, bool) { return convert(widen(v)) }
+		return withImage(toExact(c, fromInt), fromInt, fromInt)
 	}
 	return toExact(c, convert)
 }
@@ -200,17 +201,26 @@ func (c conversion) fromInstant() *logical.Expr {
 	from, to := nanosPerTick[c.arg.Type], nanosPerTick[c.to]
 	switch {
 	case c.arg.Type == timestampNS:
-		c.arg = call("microseconds", timestamp, inThousands, c.arg)
+		c.arg = call("microseconds", timestamp, keepingInfinity(timestampNS, timestamp, inThousands), c.arg)
 		return c.build()
 	case c.to == timeOfDay:
-		return c.total(func(v int64) int64 { return floorMod(v, microsPerDay) })
+		return partial(c, nullAtInfinity(timestamp, func(v int64) int64 { return floorMod(v, microsPerDay) }))
 	case from == to:
 		return operation(logical.OpRetype, c.to, c.arg)
 	case from < to:
-		return c.total(func(v int64) int64 { return floorDiv(v, to/from) })
+		return c.total(keepingInfinity(c.arg.Type, c.to, func(v int64) int64 { return floorDiv(v, to/from) }))
 	}
-	factor := widen(from / to)
-	return toExact(c, func(v int64) (types.Wide, bool) { return mul(widen(v), factor) })
+	source := c.arg.Type
+	finite := func(v int64) (types.Wide, bool) {
+		result := Scale(widen(v), from/to)
+		return result, isFiniteIn(c.to, result)
+	}
+	return withImage(toExact(c, func(v int64) (types.Wide, bool) {
+		if isInfinite(source, v) {
+			return widen(infinityOf(c.to, v)), true
+		}
+		return finite(v)
+	}), finite, finite)
 }
 
 func (c conversion) fromText() *logical.Expr {

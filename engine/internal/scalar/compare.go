@@ -96,11 +96,26 @@ func place(c *logical.Expr, column, as types.Type) (position, bool) {
 		shift := int(column.Scale) - int(c.Type.Scale)
 		return placeScaled(wideOf(c), powerOfTen(max(shift, 0)), powerOfTen(max(-shift, 0)))
 	case isInstant(column) && isInstant(c.Type):
-		return placeScaled(wideOf(c), widen(nanosPerTick[c.Type]), widen(nanosPerTick[column]))
+		return placeInstant(c, column), true
 	case isExact(column) && column.Kind() == types.KindInt && as == double:
 		return placeFloat(cast(c, double).Value.Float, column)
 	}
 	return position{}, false
+}
+
+// placeInstant puts a finite instant between the column's infinities, even if it is beyond its finite values.
+func placeInstant(c *logical.Expr, column types.Type) position {
+	if isInfinite(c.Type, c.Value.Int) {
+		return position{widen(infinityOf(column, c.Value.Int)), true}
+	}
+	p, _ := placeScaled(wideOf(c), widen(nanosPerTick[c.Type]), widen(nanosPerTick[column]))
+	switch {
+	case isFiniteIn(column, p.floor):
+		return p
+	case isNegative(p.floor):
+		return position{widen(-column.Infinity()), false}
+	}
+	return position{widen(column.Infinity() - 1), false}
 }
 
 func placeScaled(v, times, over types.Wide) (position, bool) {

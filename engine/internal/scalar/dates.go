@@ -35,12 +35,12 @@ func periodOf(micros int64, unit span) int64 {
 func dateTrunc(name string, args []*logical.Expr) *logical.Expr {
 	unit := unitNamed(name)
 	return keepingZone(overloads(
-		fallible(func(micros int64) int64 {
+		fallible(keepingInfinity(timestamp, timestamp, func(micros int64) int64 {
 			if unit.months > 0 {
 				return mulInts(firstOfMonth(periodOf(micros, unit)*unit.months), microsPerDay)
 			}
 			return bucket(unit.pack(), micros)
-		}, timestamp, timestamp),
+		}), timestamp, timestamp),
 		pure(func(v types.Wide) types.Wide { return unpack(v).truncate(unit).pack() }, interval, interval),
 	))("date_trunc "+quote(fieldNamed(name).name()), args)
 }
@@ -61,6 +61,9 @@ func bucket(width types.Wide, micros int64) int64 {
 	s := unpack(width)
 	if !less(zero, s.length()) || s.months != 0 && (s.days != 0 || s.micros != 0) {
 		fault.Failf("the width of a bucket must be positive, and months must stand alone in it")
+	}
+	if isInfinite(timestamp, micros) {
+		return micros
 	}
 	if s.months > 0 {
 		month := monthOf(instant(micros))
@@ -104,7 +107,7 @@ func dateSub(name string, args []*logical.Expr) *logical.Expr {
 }
 
 func betweenTimes(function, field string, count func(from, to int64) int64, args []*logical.Expr) *logical.Expr {
-	forms := []form{fallible(count, bigint, timestamp, timestamp)}
+	forms := []form{fallible(nullAtEitherInfinity(count), bigint, timestamp, timestamp)}
 	if unitNamed(field).micros > 0 {
 		forms = append(forms, fallible(count, bigint, timeOfDay, timeOfDay))
 	}
@@ -128,7 +131,7 @@ func age(a, b int64) types.Wide {
 
 func lastDay(days int64) int64 {
 	last := firstOfMonth(monthOf(midnight(days))+1) - 1
-	return inRange(last, last <= math.MaxInt32)
+	return inRange(last, isFiniteIn(date, widen(last)))
 }
 
 // onDay binds a function of a date, or of a timestamp's date.
@@ -162,7 +165,7 @@ func makeTimestamp(year, month, day, hour, minute int64, second float64) int64 {
 }
 
 func secondsToMicros(seconds float64) int64 {
-	return narrow(inRange(floatToWide(math.RoundToEven(seconds * microsPerSecond))))
+	return finiteTimestamp(inRange(floatToWide(math.RoundToEven(seconds * microsPerSecond))))
 }
 
 // toUnits binds to_days(n) and its like, whose name has the unit.

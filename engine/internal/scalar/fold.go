@@ -103,7 +103,7 @@ func evaluate(e *logical.Expr) *logical.Expr {
 func evaluateArithmetic(e *logical.Expr) *logical.Expr {
 	if !isFloat(e.Type) {
 		v := inRange(wideOperations[e.Op](wideOf(e.Args[0]), wideOf(e.Args[1])))
-		return exactConstant(e.Type, inRange(v, rangeOf(e.Type).holds(v)))
+		return exactConstant(e.Type, inRange(v, rangeOf(e.Type).holds(v) && (e.Type != date || isFiniteIn(date, v))))
 	}
 	a, b := e.Args[0].Value.Float, e.Args[1].Value.Float
 	results := map[logical.Op]float64{logical.OpAdd: a + b, logical.OpSub: a - b, logical.OpMul: a * b}

@@ -19,15 +19,15 @@ func formatterOf(t types.Type) any {
 	case types.Float64:
 		return func(f float64) string { return formatFloat(f, 64) }
 	case types.Date:
-		return func(days int64) string { return string(appendDate(make([]byte, 0, 32), days)) }
+		return spellingInfinity(t, func(days int64) string { return string(appendDate(make([]byte, 0, 32), days)) })
 	case types.Time:
 		return func(v int64) string { return string(appendClock(make([]byte, 0, 32), uint64(v), 0)) }
 	case types.Timestamp:
-		return func(v int64) string { return formatTimestamp(v, 0, "") }
+		return spellingInfinity(t, func(v int64) string { return formatTimestamp(v, 0, "") })
 	case types.TimestampTZ:
-		return func(v int64) string { return formatTimestamp(v, 0, "+00") }
+		return spellingInfinity(t, func(v int64) string { return formatTimestamp(v, 0, "+00") })
 	case types.TimestampNS:
-		return func(v int64) string { return formatTimestamp(floorDiv(v, 1000), floorMod(v, 1000), "") }
+		return spellingInfinity(t, func(v int64) string { return formatTimestamp(floorDiv(v, 1000), floorMod(v, 1000), "") })
 	case types.Interval:
 		return formatInterval
 	case types.Text:

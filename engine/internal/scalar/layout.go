@@ -97,7 +97,8 @@ func strftime(name string, args []*logical.Expr) *logical.Expr {
 	case timestampNS:
 		toTime = func(nanos int64) time.Time { return time.Unix(0, nanos).UTC() }
 	}
-	return call(typed(name, x.Type)+" "+quote(args[1].Value.String), varchar, func(v int64) string { return l.format(toTime(v)) }, x)
+	spell := spellingInfinity(x.Type, func(v int64) string { return l.format(toTime(v)) })
+	return call(typed(name, x.Type)+" "+quote(args[1].Value.String), varchar, spell, x)
 }
 
 func strptime(name string, args []*logical.Expr) *logical.Expr {
@@ -135,6 +136,9 @@ type reading struct {
 
 func (l layout) parse(text string) (int64, bool) {
 	s, r := scanner{strings.Trim(text, spaces)}, reading{year: 1900, month: 1, day: 1}
+	if v, special := parseSpecial(s.rest, timestamp, false); special {
+		return v, true
+	}
 	for _, d := range l {
 		for i := range len(d.text) {
 			if d.text[i] == ' ' && (s.rest == "" || s.rest[0] == ' ' || i > 0 && d.text[i-1] == ' ') {

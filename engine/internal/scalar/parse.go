@@ -232,8 +232,8 @@ func (s *scanner) zone() (int64, bool) {
 // parseInstant reads a date with an optional time. Only a TIMESTAMPTZ heeds the time's zone.
 func parseInstant(text string, t types.Type) (types.Wide, bool) {
 	s := scanner{strings.Trim(text, spaces)}
-	if strings.EqualFold(s.rest, "epoch") {
-		return zero, true
+	if v, special := parseSpecial(s.rest, t, true); special {
+		return widen(v), true
 	}
 	days, ok := s.date()
 	var micros, nanos, offset int64
@@ -256,7 +256,7 @@ func parseInstant(text string, t types.Type) (types.Wide, bool) {
 	if t == timestampNS {
 		v = AddWide(Scale(v, 1000), widen(nanos))
 	}
-	return v, ok
+	return v, ok && isFiniteIn(t, v)
 }
 
 func parseTime(text string) (int64, bool) {
@@ -266,5 +266,5 @@ func parseTime(text string) (int64, bool) {
 		return micros, ok && micros <= microsPerDay
 	}
 	v, ok := parseInstant(text, timestamp)
-	return floorMod(v[0], microsPerDay), ok && isNarrow(v)
+	return floorMod(v[0], microsPerDay), ok && isFiniteIn(timestamp, v)
 }

@@ -28,3 +28,15 @@ func (t Type) Bounds() (lo, hi int64) {
 	}
 	return math.MinInt64, math.MaxInt64
 }
+
+// Infinity returns the value that stands for infinity in a date or timestamp, as in DuckDB and the files
+// it writes, or 0 for any other type. Its negation stands for -infinity.
+func (t Type) Infinity() int64 {
+	switch t.ID {
+	case Date:
+		return math.MaxInt32
+	case Timestamp, TimestampTZ, TimestampNS:
+		return math.MaxInt64
+	}
+	return 0
+}
