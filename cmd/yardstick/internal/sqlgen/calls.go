@@ -11,6 +11,7 @@ import (
 const (
 	units    = "'[year;quarter;month;week;day;hour;minute;second;decade]'"
 	moment   = "[{date};{ts}]"
+	finite   = "nullif(nullif({ts}, 'infinity'), '-infinity')"
 	number   = "[{int};{dec};{float}]"
 	likes    = "'[a%;%b%;%c;_;a_%;%;%a%b%;_b_;%ü%;;ab;%e%s]'"
 	regexps  = "'[a;^a;b$;a.*c;(a|b)+;^.?$;\\d+;\\s;(.)(.)]'"
@@ -27,6 +28,7 @@ var exactCalls = map[family][]string{
 		"[regexp_matches;regexp_full_match]({text}, " + regexps + "[;, 'i'])",
 		"({text} [;NOT ]SIMILAR TO " + regexps + ")",
 		"[isnan;isinf;isfinite]({float})",
+		"[isinf;isfinite]([{date};{ts};{tz};{ns}])",
 		"CAST({int} AS BOOLEAN)",
 	},
 	integer: {
@@ -36,7 +38,7 @@ var exactCalls = map[family][]string{
 		"[year;month;day;dayofweek;dayofyear;yearweek]({date})",
 		"[hour;minute;second;millisecond]([{ts};{time};{interval}])",
 		"[date_diff;date_sub]('[year;month;day;week;quarter]', " + moment + ", " + moment + ")",
-		"({date} - {date})",
+		"(({date} - {date}) % 10000000)",
 		"CAST([sign(" + number + ");{bool}] AS INTEGER)",
 		"[gcd;lcm]({small}, {small})",
 		"(abs({small}) [<<;>>] abs({small}))",
@@ -78,7 +80,7 @@ var exactCalls = map[family][]string{
 		"make_date(2020 + {small}, 6 + {small}, 28)",
 		"TRY_CAST({text} AS DATE)",
 	},
-	clock: {"CAST({ts} AS TIME)", "({time} [+;-] {interval})"},
+	clock: {"TRY_CAST({ts} AS TIME)", "({time} [+;-] {interval})"},
 	timestamp: {
 		"(" + moment + " [+;-] " + duration + ")",
 		"({ts} [+;-] to_[days;hours;months]({small}))",
@@ -89,7 +91,7 @@ var exactCalls = map[family][]string{
 	},
 	zoned:    {"CAST({ts} AS TIMESTAMPTZ)", "({tz} [+;-] " + duration + ")"},
 	nanos:    {"CAST(TIMESTAMP '2020-01-01 00:00:00' + to_days({small}) AS TIMESTAMP_NS)"},
-	interval: {"({ts} - {ts})", "to_[days;hours;minutes]({small})", "(- {interval})"},
+	interval: {"(" + finite + " - " + finite + ")", "to_[days;hours;minutes]({small})", "(- {interval})"},
 }
 
 // inexactCalls give floats whose last digit depends on the maths library.

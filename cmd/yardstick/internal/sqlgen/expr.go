@@ -80,7 +80,9 @@ func (g *Generator) literal(f family) value {
 func (g *Generator) conditional(f family, s scope, depth int) value {
 	a, b := g.expr(f, s, depth), g.expr(f, s, depth)
 	both := a.merge(b.shape)
-	switch g.rand.IntN(7) {
+	switch g.rand.IntN(8) {
+	case 7:
+		return g.nestedConditional(a, s)
 	case 0:
 		return a.of(form("CASE WHEN {} THEN {} END", g.predicate(s, depth).node, a.node))
 	case 1:
@@ -94,6 +96,17 @@ func (g *Generator) conditional(f family, s scope, depth int) value {
 		return both.of(form(g.oneOf("greatest|least")+"({}, {})", a.node, b.node))
 	}
 	return both.of(form("coalesce({}, {})", a.node, b.node))
+}
+
+// nestedConditional wraps x again and again in forms that name it once and use it twice. DuckDB copies
+// it each time, which limits the depth.
+func (g *Generator) nestedConditional(x value, s scope) value {
+	for range g.between(2, 5) {
+		a, b := g.atom(x.family, s), g.atom(x.family, s)
+		format := g.oneOf("coalesce(nullif({}, {}), {})|coalesce(NULL, {}, {}, {})|least(greatest({}, {}), {})")
+		x = x.merge(a.shape).merge(b.shape).of(form(format, x.node, a.node, b.node))
+	}
+	return x
 }
 
 // The greatest bounds at which integers and decimals still mix with any other number.

@@ -18,6 +18,9 @@ func (g *Generator) Query() Query {
 	if g.chance(1) {
 		return g.signedZeros()
 	}
+	if g.chance(4) {
+		return pick(g, []func() Query{g.chainedValues, g.unjoinedFault, g.separateExtremes})()
+	}
 	named := g.named
 	defer func() { g.named = named }()
 	with := nothing

@@ -80,6 +80,7 @@ func TestCoversTheLanguage(t *testing.T) {
 		all.WriteString(g.Query().SQL())
 	}
 	for _, word := range words("LEFT JOIN|RIGHT JOIN|FULL JOIN|CROSS JOIN|USING|NATURAL|NOT EXISTS|NOT IN (SELECT|ANY|WITH|VALUES|UNION ALL|INTERSECT|EXCEPT|" +
+		"infinity|coalesce(nullif(|AS step3|AS bait|AS VARCHAR) AS HUGEINT|" +
 		" ALL (SELECT|) NOT IN ((|count(*) FROM (SELECT * FROM|v(n, z)|" +
 		"SELECT DISTINCT|count(DISTINCT|FILTER|HAVING|NULLS FIRST|OFFSET|CASE|TRY_CAST|ILIKE|ESCAPE|regexp_|INTERVAL|DECIMAL|avg(|view0|t0|t9") {
 		if !strings.Contains(all.String(), word) {
