@@ -13,7 +13,7 @@ const (
 // It fails on an element that is cut short, overflows dst, or copies from before its start.
 func Snappy(dst []byte, at, until int, src []byte) (end int, rest []byte, ok bool) {
 	for at < until {
-		written, read := snappyShortElements(dst, at, until, src)
+		written, read := snappyVectors(dst, at, until, src)
 		at, src = written, src[read:]
 		if at >= until {
 			break
