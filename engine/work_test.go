@@ -1,6 +1,8 @@
 package engine_test
 
 import (
+	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/trefoil-engine/trefoil/engine"
@@ -56,4 +58,61 @@ func TestLimitGoesOnUntilItHasEnough(t *testing.T) {
 	const late = "WITH w AS (SELECT l.id, x FROM l JOIN r USING (id)) SELECT u.id FROM w u JOIN w v USING (x) WHERE u.id + v.id >= 59996 LIMIT 5"
 	expect(t, e, "SELECT count(*), sum(id) FROM ("+late+")", "2\t59997")
 	expect(t, e, "SELECT count(*) FROM (SELECT g FROM l WHERE id % 2 = 0 UNION SELECT id FROM r WHERE x % 89997 = 0 LIMIT 5)", "4")
+}
+
+func TestOnlyDistinctKeysMatterUnderExistsAndIn(t *testing.T) {
+	e := withWideJoin(t)
+	const join = " FROM l JOIN r USING (g)"
+	for condition, want := range map[string]string{
+		"EXISTS (SELECT 1" + join + ")":                                                  "30000",
+		"NOT EXISTS (SELECT 1" + join + " WHERE r.x % 7 = 9)":                            "30000",
+		"id < 5 OR EXISTS (SELECT 1 FROM l FULL JOIN r USING (g))":                       "30000",
+		"EXISTS (SELECT 1" + join + " WHERE l.id = o.a AND r.x < 2)":                     "10000",
+		"EXISTS (SELECT 1" + join + " WHERE l.id = o.id AND r.id = o.a)":                 "30000",
+		"EXISTS (SELECT 1" + join + " WHERE l.id = o.id AND r.id > o.a) AND id < 5":      "5",
+		"a NOT IN (SELECT l.id" + join + " WHERE l.id >= 10)":                            "10",
+		"a IN (SELECT l.id" + join + " WHERE l.id < 9 UNION ALL SELECT r.x" + join + ")": "10006",
+		"a IN (SELECT l.id" + join + " EXCEPT SELECT r.x" + join + ")":                   "20000",
+		"(id, a, g) NOT IN (SELECT id, x, g FROM r)":                                     "29998",
+		"NOT EXISTS (SELECT 1 FROM r WHERE o.id < 10)":                                   "29990",
+	} {
+		expectLinear(t, e, "SELECT count(*) FROM l o WHERE "+condition, want)
+	}
+}
+
+func TestAnyAndAllCompareNoPairs(t *testing.T) {
+	e := withWideJoin(t)
+	for condition, want := range map[string]string{
+		"a >= ALL (SELECT x // 3 FROM r)":                                 "1",
+		"a >= ALL (SELECT x // 3 FROM r WHERE r.g = l.g)":                 "3",
+		"a > ANY (SELECT r.x + 29990 FROM l JOIN r USING (g))":            "9",
+		"g = ALL (SELECT g FROM r WHERE r.g = l.g)":                       "30000",
+		"(g <> ANY (SELECT 1 FROM r)) IS FALSE":                           "10000",
+		"NOT EXISTS (SELECT 1 FROM r WHERE r.g = l.g AND r.id * 2 < l.a)": "3",
+	} {
+		expectLinear(t, e, "SELECT count(*) FROM l WHERE "+condition, want)
+	}
+}
+
+func TestSourceDoesNotGrowWithAList(t *testing.T) {
+	e := withWideJoin(t)
+	for _, c := range []struct{ query, item, separator string }{
+		{"SELECT id FROM l WHERE (id, g) IN (%s)", "(%d, 1)", ", "},
+		{"SELECT (id + 1, g::VARCHAR) NOT IN (%s) FROM l", "('%d'::BIGINT, 'a'), (1.0, NULL)", ", "},
+		{"SELECT id FROM l WHERE (id, g) IN (VALUES %s)", "(%d, 1)", ", "},
+		{"SELECT id IN (%s) FROM l", "%d.0, NULL", ", "},
+		{"SELECT %s FROM l", "id = %d AND g = 1", " OR "},
+		{"SELECT id FROM l WHERE %s", "id + a <> %d", " AND "},
+		{"SELECT x FROM l LEFT JOIN r ON l.id = r.id AND (r.x, r.g) IN (%s)", "(%d, 1)", ", "},
+		{"SELECT x FROM l LEFT JOIN r ON l.id = r.id AND (l.a, r.g) IN (%s)", "(%d, 1)", ", "},
+	} {
+		items := make([]string, 3000)
+		for i := range items {
+			items[i] = fmt.Sprintf(c.item, i)
+		}
+		sql := fmt.Sprintf(c.query, strings.Join(items, c.separator))
+		if size := len(explain(t, e, interpreted, sql, "").Go); size > 20_000 {
+			t.Errorf("%s, of %s, takes %d bytes of source", c.query, c.item, size)
+		}
+	}
 }

@@ -251,13 +251,21 @@ func (n *nest) lookUp(in *plan.Input) {
 	n.dependents = slices.DeleteFunc(n.dependents, func(other *plan.Input) bool { return other == in })
 	n.declare(in)
 	inner := n.inner()
+	var perRow []*logical.Expr
+	for _, e := range in.Atom.Conditions {
+		if n.analysis.Effects(e) == 0 && !slices.Contains(hypergraph.AtomsOf(e), in.Atom.ID) {
+			inner.add(&ir.Step{Op: ir.If, Expr: inner.expr(e)}) // the same for all the atom's rows
+		} else {
+			perRow = append(perRow, e)
+		}
+	}
 	for _, v := range in.Levels {
 		inner.probe(in, v)
 	}
 	match := inner.visit(in)
 	inner.bindRow(in, match, nil)
 	for _, withEffects := range [...]bool{false, true} {
-		for _, e := range in.Atom.Conditions {
+		for _, e := range perRow {
 			if (n.analysis.Effects(e) != 0) == withEffects {
 				inner.add(&ir.Step{Op: ir.If, Expr: inner.expr(e)})
 			}

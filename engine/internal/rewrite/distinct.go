@@ -66,7 +66,8 @@ func (w *rewriter) demandOn(b *logical.Block, atom int, d demand) demand {
 		d.repeats = true
 	case b.Grouped:
 		counts := func(a logical.Aggregate) bool { return a.Op != ir.Min && a.Op != ir.Max }
-		d = demand{slices.ContainsFunc(b.Aggregates, counts), d.zeros, d.repeats || d.grouped}
+		keepsSign := func(a logical.Aggregate) bool { return a.Arg != nil && isFloat(a.Arg) }
+		d = demand{slices.ContainsFunc(b.Aggregates, counts), slices.ContainsFunc(b.Aggregates, keepsSign), d.repeats || d.grouped}
 	}
 	if !d.repeats {
 		eachExpr(b, noAtom, func(e **logical.Expr) {

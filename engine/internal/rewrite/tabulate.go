@@ -30,7 +30,7 @@ func tabulate(w *rewriter, b *logical.Block) (changed bool) {
 }
 
 // tabulateOn does the lists in an On. A table must be looked up before the atom is: ahead of it in the
-// block, or within its input. So a list of rows that spans the atom and another stays as it is.
+// block, or within its input. The binder leaves no list here that spans the atom and another.
 func (w *rewriter) tabulateOn(b *logical.Block, atom int) bool {
 	a, before := b.Atoms[atom], len(b.Atoms)
 	t := &tabulator{rewriter: w, block: b, owner: atom}

@@ -80,8 +80,22 @@ func Key(e *logical.Expr) *logical.Expr {
 	return e
 }
 
-// SignBit returns whether a float has its sign set, which is all that equal floats can differ in.
-func SignBit(e *logical.Expr) *logical.Expr { return call("signbit", boolean, math.Signbit, e) }
+// Identity returns an expression whose machine values are equal only where those of e are the same.
+// It is e itself except for a float, which goes by its bits, since -0 equals 0.
+func Identity(e *logical.Expr) *logical.Expr {
+	if isFloat(e.Type) {
+		return call("bits", bigint, func(f float64) int64 { return int64(math.Float64bits(f)) }, e)
+	}
+	return e
+}
+
+// FromIdentity returns the value of a type that has a given [Identity].
+func FromIdentity(identity *logical.Expr, t types.Type) *logical.Expr {
+	if isFloat(t) {
+		return call("from_bits", t, func(bits int64) float64 { return math.Float64frombits(uint64(bits)) }, identity)
+	}
+	return identity
+}
 
 // position is where a constant lies among the values of a type.
 type position struct {

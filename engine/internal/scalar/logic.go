@@ -17,14 +17,14 @@ func And(args ...*logical.Expr) *logical.Expr { return connect(logical.OpAnd, ar
 func Or(args ...*logical.Expr) *logical.Expr { return connect(logical.OpOr, args) }
 
 func connect(op logical.Op, args []*logical.Expr) *logical.Expr {
-	decisive := op == logical.OpOr
+	decisive, unknown := op == logical.OpOr, Null(boolean)
 	var kept []*logical.Expr
 	for _, arg := range args {
 		switch {
 		case arg.Op == op:
 			kept = append(kept, arg.Args...)
 		case isNullConstant(arg):
-			kept = append(kept, Null(boolean))
+			kept = append(kept, unknown)
 		case !isConstant(arg):
 			kept = append(kept, arg)
 		case arg.Value.Int == oneIf(decisive):

@@ -86,12 +86,24 @@ func (b *binder) pullUp(a *atom) (*atom, []*logical.Expr) {
 			k.where = append(k.where, c)
 			continue
 		}
-		if c = liftConjunct(k, a, c); c == nil {
+		lifted := liftConjunct(k, a, c)
+		if lifted == nil || a.role != logical.Inner && hasListAcross(k.owns, c) {
 			return nil, nil
 		}
-		conditions = append(conditions, c)
+		conditions = append(conditions, lifted)
 	}
 	return a.withInput(k), conditions
+}
+
+// hasListAcross reports whether the conjuncts have a long AND or OR over both the chosen atoms and
+// others. The rewriter can make a table of such a list in a Where, but not in an On.
+func hasListAcross(chosen func(id int) bool, conjuncts ...*logical.Expr) (has bool) {
+	const long = 16
+	logical.WalkAll(conjuncts, func(e *logical.Expr) {
+		isJunction := e.Op == logical.OpAnd || e.Op == logical.OpOr
+		has = has || isJunction && len(e.Args) >= long && mentions(chosen, e) && mentions(not(chosen), e)
+	})
+	return has
 }
 
 // mayFail reports whether k could fail on a row that no outer row asks for, if it were computed for all.

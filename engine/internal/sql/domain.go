@@ -5,7 +5,6 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
-	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
 // joinDomain evaluates an atom's input for all the values that its free references take among the
@@ -13,7 +12,6 @@ import (
 func (b *binder) joinDomain(a *atom, before *block) (*atom, []*logical.Expr) {
 	free := b.freeIn(a.input)
 	domain := b.domainOf(free, before)
-	keys := domain.selects
 	var lifted *atom
 	if u, ok := a.input.(*logical.Union); ok {
 		joined := mapUnion(u, func(input logical.Relation) logical.Relation {
@@ -28,8 +26,8 @@ func (b *binder) joinDomain(a *atom, before *block) (*atom, []*logical.Expr) {
 	if k, ok := a.input.(*block); ok {
 		first = len(k.selects)
 	}
-	conditions := make([]*logical.Expr, len(keys))
-	for i, e := range keys {
+	conditions := make([]*logical.Expr, len(free))
+	for i, e := range domain.selects {
 		conditions[i] = logical.Predicate(logical.OpSame, e, lifted.column(first+i))
 	}
 	return lifted, conditions
@@ -41,20 +39,20 @@ func (b *binder) withDomain(k *block, free []*logical.Expr, domain *block) *bloc
 	values := b.newAtom("domain", domain)
 	replacements := map[slot]*logical.Expr{}
 	for i, e := range free {
-		replacements[slotOf(e)] = values.column(i)
+		replacements[slotOf(e)] = scalar.FromIdentity(values.column(i), e.Type)
 	}
 	k = b.substitute(k, replacements)
 	k.atoms = slices.Insert(k.atoms, 0, values)
 	k.columns = slices.Insert(k.columns, len(k.selects), domain.columns...)
-	for i := range domain.columns {
+	for i := range free {
 		k.selects = append(k.selects, values.column(i))
 	}
 	return k
 }
 
-// domainOf returns the distinct values of some references to the atoms of k, followed by the signs of
-// those that are floats. It may have more values than k's own join gives, and it leaves out the atoms
-// that could only narrow it by being empty.
+// domainOf returns the distinct values of some references to the atoms of k, as their identities,
+// since the subquery may tell equal values apart. It may have more values than k's own join gives, and
+// it leaves out the atoms that could only narrow it by being empty.
 func (b *binder) domainOf(free []*logical.Expr, k *block) *block {
 	chosen := atomSet{}
 	chosen.add(k, free...)
@@ -73,13 +71,7 @@ func (b *binder) domainOf(free []*logical.Expr, k *block) *block {
 	domain := chosen.part(k)
 	domain.grouped = true
 	for _, e := range free {
-		domain.output("key", e)
-	}
-	// Grouping and joining take -0 for 0, and the subquery may not.
-	for _, e := range free {
-		if e.Type.Kind() == types.KindFloat {
-			domain.output("sign", scalar.SignBit(e))
-		}
+		domain.output("key", scalar.Identity(e))
 	}
 	return domain
 }

@@ -154,11 +154,11 @@ func (b *binder) merge(visible []column, shared []sharedColumn, kind pg.JoinType
 
 // attach adds an atom to k in a role other than Inner. A subquery of the condition that depends on
 // the atom cannot come before it, so then the whole condition moves into the atom's input, which
-// becomes correlated.
+// becomes correlated. So does a condition with a long list that spans the atom and others.
 func (b *binder) attach(k *block, a *atom, role logical.Role, on *block) {
 	attached := *a
 	attached.role = role
-	if mentions(a.is, b.needs(on.atoms...)...) {
+	if mentions(a.is, b.needs(on.atoms...)...) || hasListAcross(a.is, on.where...) {
 		input := selectAll(a)
 		input.atoms, input.where = append(input.atoms, on.atoms...), on.where
 		attached.input = input

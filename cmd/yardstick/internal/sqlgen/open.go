@@ -25,6 +25,6 @@ func (g *Generator) signedZeros() Query {
 	}
 	table := g.namedRelation(func(r relation) bool { return r.stored }).aliased(g.name("r"))
 	shown := g.oneOf("CAST(z AS VARCHAR)|CAST(-z AS VARCHAR)|CAST(1 / z AS VARCHAR)")
-	subquery := form("SELECT max("+shown+") FROM {} WHERE {} "+g.comparison()+" n", table.node, g.key(table.values).node)
+	subquery := form("SELECT "+shown+" FROM {} WHERE {} = n", table.node, table.values[0].node)
 	return Query{root: form("SELECT n, ({}) FROM (VALUES {}) v(n, z){}", subquery, list(", ", rows...), nothing)}
 }
