@@ -65,10 +65,7 @@ func (f *function) expr(e *ir.Expr) value {
 // calls it, so e is written once however many branches need it. The closure does not outlive the
 // row, which is the one use of closures that yaegi gets right.
 func (f *function) thunk(v *ir.Var, e *ir.Expr) {
-	result := value{text: f.define("v", zeros[e.Type.Kind])}
-	if e.Type.Nullable {
-		result.null = f.define("null", "true")
-	}
+	result := f.declare(e.Type)
 	pending, force := f.define("pending", "true"), f.fresh("force")
 	f.block(force+" := func()", "", func() {
 		f.block("if "+pending, "", func() {
@@ -216,22 +213,36 @@ func (f *function) logic(e *ir.Expr) value {
 	return result
 }
 
-// choice writes CASE, flat, however many arms it has.
-func (f *function) choice(e *ir.Expr) value {
-	result := value{text: f.define("v", zeros[e.Type.Kind])}
-	if e.Type.Nullable {
+// declare returns variables for a value that is assigned later.
+func (f *function) declare(t ir.Type) value {
+	result := value{text: f.define("v", zeros[t.Kind])}
+	if t.Nullable {
 		result.null = f.define("null", "true")
 	}
-	open := f.define("open", "true")
-	for arms := e.Args; len(arms) > 1; arms = arms[2:] {
+	return result
+}
+
+// choice writes CASE, flat, however many arms it has. An ELSE that binds a value for another CASE, as
+// COALESCE has for each argument, only adds arms.
+func (f *function) choice(e *ir.Expr) value {
+	result, open := f.declare(e.Type), f.define("open", "true")
+	arms := e.Args
+	for len(arms) > 1 || arms[0].Op == ir.With && arms[0].Args[1].Op == ir.Case {
+		if len(arms) == 1 {
+			shared := f.declare(arms[0].Var.Type)
+			f.block("if "+open, "", func() { f.assign(shared, f.expr(arms[0].Args[0])) })
+			f.values[arms[0].Var], arms = shared, arms[0].Args[1].Args
+			continue
+		}
 		f.block("if "+open, "", func() {
 			f.block("if "+isTrue(f.expr(arms[0])), "", func() {
 				f.assign(result, f.expr(arms[1]))
 				f.printf("%s = false", open)
 			})
 		})
+		arms = arms[2:]
 	}
-	f.block("if "+open, "", func() { f.assign(result, f.expr(e.Args[len(e.Args)-1])) })
+	f.block("if "+open, "", func() { f.assign(result, f.expr(arms[0])) })
 	return result
 }
 

@@ -193,13 +193,26 @@ func (g *termGraph) lower(t *term) *ir.Expr {
 	}
 	body := g.operation(t.expr, g.lowerArgs(t))
 	for i, part := range slices.Backward(t.binds) {
-		op := ir.With
 		if g.analysis.Effects(part.expr) != 0 && !t.needs(part, map[*term]bool{}) {
-			op = ir.Lazy
+			body = lazily(part.variable, values[i], body)
+		} else {
+			body = binding(ir.With, part.variable, values[i], body)
 		}
-		body = &ir.Expr{Op: op, Type: body.Type, Var: part.variable, Args: []*ir.Expr{values[i], body}}
 	}
 	return body
+}
+
+func binding(op ir.Op, v *ir.Var, value, body *ir.Expr) *ir.Expr {
+	return &ir.Expr{Op: op, Type: body.Type, Var: v, Args: []*ir.Expr{value, body}}
+}
+
+// lazily binds v by Lazy. Lazy bindings at the top of the value move out of it, which costs nothing, so
+// that a chain of them is a list in generated code and not a nest.
+func lazily(v *ir.Var, value, body *ir.Expr) *ir.Expr {
+	if value.Op == ir.Lazy {
+		return binding(ir.Lazy, value.Var, value.Args[0], lazily(v, value.Args[1], body))
+	}
+	return binding(ir.Lazy, v, value, body)
 }
 
 // lowerArgs puts a chain of arms together again, as far as nothing is bound between them.

@@ -146,7 +146,7 @@ func extreme(holds logical.Op) func(...*logical.Expr) *logical.Expr {
 		t := common(args...)
 		best := cast(args[0], t)
 		for _, next := range castAll(args[1:], t) {
-			best = choose(t, []*logical.Expr{Or(IsNull(next), compare(holds, best, next)), best, next})
+			best = choose(t, []*logical.Expr{Or(compare(holds, best, next), IsNull(next)), best, next})
 		}
 		return best
 	}
