@@ -96,7 +96,7 @@ func TestSharedSubexpressionsAreComputedOnce(t *testing.T) {
 			t.Run(name+"/"+way, func(t *testing.T) {
 				expect(t, e, stack(r, depth), strconv.Itoa(want))
 				// Indentation aside, twice the depth is twice the code.
-				if half, whole := size(t, stack(r, depth/2)), size(t, stack(r, depth)); whole > 3*half {
+				if half, whole := size(t, stack(r, 12)), size(t, stack(r, 24)); whole > 3*half {
 					t.Errorf("the IR grows from %d to %d words", half, whole)
 				}
 			})
@@ -108,7 +108,7 @@ func TestSharedConditionsAreComputedOnce(t *testing.T) {
 	e := open(t, engine.Options{Settings: interpreted})
 	ints(t, e, "t", "k", 10, func(i int) []int64 { return []int64{int64(i)} })
 	for _, same := range []string{"c@ AND c@", "c@ OR c@", "c@ AND k > 2 OR c@ AND k <= 2", "NOT (NOT c@ OR NOT c@ AND k > #)",
-		"(c@ OR k = 1) AND (c@ OR k = 2)", "c@ BETWEEN c@ AND c@ AND c@", "(c@, k) = (true, k) AND NOT (c@ IS NULL)"} {
+		"(c@ OR k = 1) AND (c@ OR k = 2)", "c@ AND k > 4 OR NOT c@ AND k = 99", "c@ BETWEEN c@ AND c@ AND c@", "(c@, k) = (true, k) AND NOT (c@ IS NULL)"} {
 		aliases := "k > 4 AS c0" + levels(60, ", "+same+" AS c#")
 		expect(t, e, "SELECT count(*) FROM (SELECT "+aliases+" FROM t WHERE c60)", "5")
 		expect(t, e, "SELECT count(*) FROM (SELECT k, "+aliases+" FROM t) a JOIN t b USING (k) WHERE NOT c60 OR b.k = 9", "6")

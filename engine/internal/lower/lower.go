@@ -55,7 +55,7 @@ type lowerer struct {
 	values   map[*hypergraph.Variable]*ir.Column
 	params   map[*logical.Expr]*ir.Param
 	analysis *logical.Analysis
-	uses     map[*logical.Expr]use
+	common   map[*logical.Expr]bool // to several expressions
 }
 
 // Lower returns the program of a plan. It panics on one that has a product the query did not ask for.
@@ -66,7 +66,7 @@ func Lower(p *plan.Plan) *Program {
 	l := &lowerer{
 		Program: &Program{Program: &ir.Program{}, Domains: map[*ir.Relation]int{}, Estimates: map[*ir.Pipeline]float64{}},
 		plan:    p, results: map[*plan.Pipeline]*inputColumns{}, values: map[*hypergraph.Variable]*ir.Column{}, params: map[*logical.Expr]*ir.Param{},
-		analysis: p.Graph.Analysis(p.Shape), uses: countUses(p.Graph.Exprs()),
+		analysis: p.Graph.Analysis(p.Shape), common: commonTo(p.Graph.Exprs()),
 	}
 	l.residual = slices.DeleteFunc(slices.Clone(p.Graph.Residual), func(e *logical.Expr) bool {
 		return e.Op == logical.OpMatched && p.Shape.Atoms[e.Atom].Dropped

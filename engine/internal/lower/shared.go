@@ -10,37 +10,40 @@ import (
 // A logical expression is a graph and an IR expression is a tree, so each operation with several users
 // is bound to a variable, and must still not be evaluated on a row for which no user wants it.
 //
-// One that is sure to be evaluated becomes a Let step, where the later expressions of the nest find it
-// too. Any other is bound at its immediate dominator, the lowest operation through which all its uses
-// pass: by With if that is sure to need it, or if it has no effects, and otherwise by Lazy.
+// One that several expressions have in common becomes a Let step, where the later ones find it too, if
+// it is sure to be evaluated or cannot fail. Any other is bound at its immediate dominator, the
+// lowest operation through which all its uses pass: by With on the same terms, and otherwise by Lazy.
 
-// use says how the expressions of a block use an operation.
-type use struct {
-	count int
-	// apart says that its users are under different ones of those expressions.
-	apart bool
-}
-
-func countUses(roots []*logical.Expr) map[*logical.Expr]use {
-	uses, firstRoot := map[*logical.Expr]use{}, map[*logical.Expr]int{}
-	var visit func(e *logical.Expr, root int)
-	visit = func(e *logical.Expr, root int) {
-		if isLeaf(e) {
-			return
-		}
-		u := uses[e]
-		uses[e] = use{u.count + 1, u.apart || u.count > 0 && firstRoot[e] != root}
-		if u.count == 0 {
-			firstRoot[e] = root
-			for _, arg := range e.Args {
-				visit(arg, root)
+// commonTo returns the operations that several of the roots use. Each of those counts as a root itself,
+// since its Let step is lowered apart.
+func commonTo(roots []*logical.Expr) map[*logical.Expr]bool {
+	var ordered []*logical.Expr // arguments first
+	seen := map[*logical.Expr]bool{}
+	var visit func(exprs []*logical.Expr)
+	visit = func(exprs []*logical.Expr) {
+		for _, e := range exprs {
+			if !isLeaf(e) && !seen[e] {
+				seen[e] = true
+				visit(e.Args)
+				ordered = append(ordered, e)
 			}
 		}
 	}
-	for i, e := range roots {
-		visit(e, i)
+	visit(roots)
+	common, rootOf := map[*logical.Expr]bool{}, map[*logical.Expr]*logical.Expr{}
+	for _, root := range roots {
+		common[root], rootOf[root] = rootOf[root] != nil, root
 	}
-	return uses
+	for _, e := range slices.Backward(ordered) {
+		for _, arg := range e.Args {
+			if rootOf[arg] == nil {
+				rootOf[arg] = rootOf[e]
+			} else if rootOf[arg] != rootOf[e] {
+				common[arg], rootOf[arg] = true, arg
+			}
+		}
+	}
+	return common
 }
 
 // isLeaf reports whether e costs no more to repeat than a variable does.
@@ -66,13 +69,12 @@ func (n *nest) hoist(e *logical.Expr, certain bool, seen map[*logical.Expr]bool)
 	if isLeaf(e) || n.bound[e] != nil || visited && (wasCertain || !certain) {
 		return
 	}
-	u := n.uses[e]
-	certain = certain || u.apart && n.analysis.Effects(e) == 0
+	certain = certain || n.common[e] && n.analysis.Effects(e)&logical.Fallible == 0
 	seen[e] = certain
 	for i, arg := range e.Args {
 		n.hoist(arg, certain && (i == 0 || !isBranching(e)), seen)
 	}
-	if certain && u.count > 1 {
+	if certain && n.common[e] {
 		value := n.tree(e)
 		n.bound[e] = &ir.Var{Label: "t", Type: value.Type}
 		n.add(&ir.Step{Op: ir.Let, Binds: []*ir.Var{n.bound[e]}, Expr: value})
