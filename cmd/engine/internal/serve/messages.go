@@ -17,12 +17,13 @@ const messageBytes = 1 << 20
 func messages(record arrow.Record) iter.Seq[arrow.Record] {
 	return func(yield func(arrow.Record) bool) {
 		rows := int(record.NumRows())
-		for lo, hi := 0, 0; lo < rows; lo = hi {
+		for lo := 0; lo < rows; {
 			fitting := sort.Search(rows-lo, func(n int) bool { return spanBytes(record.Columns(), lo, lo+n+1) > messageBytes })
-			hi = lo + max(fitting, 1)
+			hi := lo + max(fitting, 1)
 			if !yield(record.NewSlice(int64(lo), int64(hi))) {
 				return
 			}
+			lo = hi
 		}
 	}
 }
