@@ -11,6 +11,9 @@
 // A claim is a name held under a file lock, which the kernel drops when the
 // holder dies. Claims make processes take turns at one entry, and tell work in
 // progress from the leftovers of a killed process.
+//
+// The folder may also hold the user's files, under any name and at any depth.
+// Only what carries proof that the cache wrote it is removed: see ownership.go.
 package cache
 
 import (
@@ -128,8 +131,7 @@ func (d *Dir) file(kind, key string) (string, error) {
 	return filepath.Join(d.path, format, kind, key), nil
 }
 
-// validName admits what is one plain file name on any file system, even when a
-// kind and a key are joined to name a claim.
+// validName admits what is one plain file name on any file system.
 func validName(name string) bool {
 	const (
 		letters   = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_."

@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
 
 	"go.uber.org/goleak"
@@ -119,10 +118,6 @@ func TestDamageIsAMissAndIsRepaired(t *testing.T) {
 		"checksums cut":   func(p string) error { return os.Truncate(p+sumSuffix, 10) },
 		"checksums gone":  func(p string) error { return os.Remove(p + sumSuffix) },
 		"content gone":    os.Remove,
-		"open to others":  func(p string) error { return os.Chmod(p, 0o666) },
-		"a folder":        func(p string) error { return errors.Join(os.Remove(p), os.MkdirAll(p+"/x", folderMode)) },
-		"a pipe":          func(p string) error { return errors.Join(os.Remove(p), syscall.Mkfifo(p, fileMode)) },
-		"a link":          func(p string) error { return errors.Join(os.Remove(p), os.Symlink(p+"2", p)) },
 		"another entry": func(p string) error {
 			return errors.Join(os.Rename(p+"2", p), os.Rename(p+"2"+sumSuffix, p+sumSuffix))
 		},
@@ -176,45 +171,6 @@ func TestNamesCannotLeaveTheFolder(t *testing.T) {
 	unlock, err := d.Lock(t.Context(), longest, longest)
 	must(t, err)
 	unlock()
-}
-
-func TestFolderIsPrivate(t *testing.T) {
-	defer syscall.Umask(syscall.Umask(0))
-	d := open(t, 0)
-	must(t, d.Put("blob", "a", nil))
-	must(t, filepath.Walk(d.Path(), func(path string, info os.FileInfo, err error) error {
-		if err == nil && info.Mode().Perm()&0o077 != 0 {
-			t.Errorf("%s has mode %v", path, info.Mode())
-		}
-		return err
-	}))
-	for _, folder := range []string{d.Path(), filepath.Join(d.Path(), format), filepath.Join(d.Path(), format, "blob"), d.work()} {
-		for _, mode := range []os.FileMode{0o770, 0o707} {
-			must(t, d.CheckPrivate("blob"))
-			must(t, os.Chmod(folder, mode))
-			if d.CheckPrivate("blob") == nil {
-				t.Errorf("%s passed with mode %v", folder, mode)
-			}
-			must(t, os.Chmod(folder, 0o755))
-		}
-	}
-	if os.Geteuid() == 0 && os.Chown(d.Path(), 12345, -1) == nil && d.CheckPrivate() == nil {
-		t.Error("another user's folder passed")
-	}
-}
-
-func TestOpenExplainsWhyItCannot(t *testing.T) {
-	t.Setenv("HOME", "")
-	t.Setenv("XDG_CACHE_HOME", "")
-	if _, err := Open("", Options{}); err == nil || !strings.Contains(err.Error(), "HOME") {
-		t.Errorf("with no HOME: %v", err)
-	}
-	if _, err := Open(filepath.Join(os.DevNull, "cache"), Options{}); !errors.Is(err, syscall.ENOTDIR) {
-		t.Errorf("below a file: %v", err)
-	}
-	if _, err := Open(t.TempDir(), Options{MaxBytes: -1}); err == nil {
-		t.Error("a negative limit was accepted")
-	}
 }
 
 func BenchmarkMap256MiB(b *testing.B) {

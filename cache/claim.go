@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"sync"
 	"time"
@@ -14,11 +15,8 @@ import (
 )
 
 const (
-	// claimPrefix keeps a sweep from removing anything else, wherever a link in
-	// the work folder's place may lead.
-	claimPrefix = "claim-"
-	lockSuffix  = ".lock"
-	lockPoll    = 5 * time.Millisecond
+	lockSuffix = ".lock"
+	lockPoll   = 5 * time.Millisecond
 )
 
 // Lock waits until no other process or goroutine holds the lock of an entry,
@@ -28,13 +26,13 @@ func (d *Dir) Lock(ctx context.Context, kind, key string) (unlock func(), err er
 	if _, err := d.file(kind, key); err != nil {
 		return nil, err
 	}
-	return d.claim(ctx, claimPrefix+kind+"+"+key)
+	return d.claim(ctx, claimName(kind+"/"+key))
 }
 
-// Scratch makes an empty private folder inside the cache. If the process dies
-// before it calls remove, a later one sweeps the folder.
+// Scratch makes an empty private folder inside the cache, which remove deletes
+// with all that is in it. If the process dies first, a later one does that.
 func (d *Dir) Scratch() (path string, remove func(), err error) {
-	name := claimPrefix + rand.Text()
+	name := claimName(rand.Text())
 	if remove, err = d.claim(context.Background(), name); err != nil {
 		return "", nil, err
 	}
@@ -48,7 +46,8 @@ func (d *Dir) Scratch() (path string, remove func(), err error) {
 
 func (d *Dir) claim(ctx context.Context, name string) (release func(), err error) {
 	for ctx.Err() == nil {
-		if err = os.MkdirAll(d.work(), folderMode); err == nil {
+		err = d.makeSubfolder(workFolder)
+		if err == nil {
 			release, err = d.tryClaim(name)
 		}
 		if err != nil {
@@ -79,8 +78,11 @@ func (d *Dir) tryClaim(name string) (release func(), err error) {
 	return sync.OnceFunc(func() {
 		// What cannot be removed now is left to the next sweep.
 		_ = os.RemoveAll(path)
-		_ = os.Remove(lock.Path())
+		err := os.Remove(lock.Path())
 		_ = lock.Close()
+		if err != nil && runtime.GOOS == "windows" {
+			_ = os.Remove(lock.Path()) // Windows removes only a file that nobody has open
+		}
 	}), nil
 }
 
@@ -97,12 +99,17 @@ func stillLinked(lock *flock.Flock) bool {
 
 // sweep removes the claims that nobody holds, as far as it is allowed to.
 func (d *Dir) sweep() {
+	if !isFolder(filepath.Dir(d.work())) || !isFolder(d.work()) {
+		return
+	}
 	files, _ := os.ReadDir(d.work())
 	for _, f := range files {
-		if !strings.HasPrefix(f.Name(), claimPrefix) {
+		name := strings.TrimSuffix(f.Name(), lockSuffix)
+		if !isClaim(name) {
 			continue
 		}
-		if release, _ := d.tryClaim(strings.TrimSuffix(f.Name(), lockSuffix)); release != nil {
+		release, _ := d.tryClaim(name)
+		if release != nil {
 			release()
 		}
 	}

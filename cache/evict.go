@@ -16,10 +16,6 @@ import (
 // that is writing, without a scan for each entry of a burst.
 const rescanAfter = time.Second
 
-// sideFolders are kept in the cache folder by its users and are not entries:
-// the command's demo data, and Go's build cache where it has no other home.
-var sideFolders = []string{"demo", "go-build"}
-
 // Entry describes one stored file.
 type Entry struct {
 	Kind, Key string
@@ -43,18 +39,19 @@ func (d *Dir) Entries() ([]Entry, error) {
 	return entries, err
 }
 
-// Clear removes every entry, all leftovers and the folders demo and go-build.
-// It leaves the work of running processes, and files that are not the cache's.
+// Clear removes every entry, all leftovers and the side folders. It leaves the
+// work of running processes, and any file that it cannot prove the cache wrote.
 func (d *Dir) Clear() error {
 	d.sweep()
 	found, err := d.scan()
 	for _, e := range found {
 		err = errors.Join(err, e.remove())
 	}
-	for _, name := range sideFolders {
-		err = errors.Join(err, os.RemoveAll(filepath.Join(d.path, name)))
+	others, listErr := readFolder(d.path)
+	for _, other := range others {
+		err = errors.Join(err, removeFolder(filepath.Join(d.path, other.Name())))
 	}
-	return err
+	return errors.Join(err, listErr)
 }
 
 // account notes the entry just put at path, and evicts others if need be.
@@ -78,7 +75,10 @@ func (d *Dir) account(path string, size int64) {
 }
 
 func (e located) remove() error {
-	return errors.Join(os.RemoveAll(e.path+sumSuffix), os.RemoveAll(e.path))
+	if err := removeFile(e.path); err != nil {
+		return err
+	}
+	return removeFile(e.path + sumSuffix)
 }
 
 // scan finds all entries, the most recently used first.
@@ -93,7 +93,7 @@ func (d *Dir) scan() ([]located, error) {
 		err = errors.Join(err, kindsErr)
 		for _, kind := range kinds {
 			if kind.IsDir() && kind.Name() != workFolder {
-				entries, kindErr := scanKind(filepath.Join(d.path, version.Name(), kind.Name()))
+				entries, kindErr := d.scanKind(version.Name(), kind.Name())
 				found, err = append(found, entries...), errors.Join(err, kindErr)
 			}
 		}
@@ -110,25 +110,27 @@ func isFormat(name string) bool {
 	return ok && err == nil
 }
 
-// scanKind counts either of an entry's files as the entry, so that a half left
-// by a killed process is evicted in its turn.
-func scanKind(folder string) ([]located, error) {
+// scanKind finds entries by their checksum files, so one whose content a killed
+// process never put in place is evicted in its turn.
+func (d *Dir) scanKind(version, kind string) ([]located, error) {
+	folder := filepath.Join(d.path, version, kind)
 	files, err := readFolder(folder)
 	var found []located
-	index := map[string]int{}
 	for _, f := range files {
-		info, err := f.Info()
+		key, isSums := strings.CutSuffix(f.Name(), sumSuffix)
+		path := filepath.Join(folder, key)
+		if !isSums || !opensWith(path+sumSuffix, sumTitle(version, kind, key)) {
+			continue
+		}
+		sums, err := f.Info()
 		if err != nil {
 			continue // evicted since the listing
 		}
-		key := strings.TrimSuffix(f.Name(), sumSuffix)
-		i, ok := index[key]
-		if !ok {
-			i, index[key] = len(found), len(found)
-			found = append(found, located{Entry{Kind: filepath.Base(folder), Key: key}, filepath.Join(folder, key)})
+		e := located{Entry{Kind: kind, Key: key, Bytes: sums.Size(), Used: sums.ModTime()}, path}
+		if content, err := os.Lstat(path); err == nil && content.Mode().IsRegular() {
+			e.Bytes += content.Size()
 		}
-		found[i].Bytes += info.Size()
-		found[i].Used = info.ModTime() // the checksum file is listed last
+		found = append(found, e)
 	}
 	return found, err
 }

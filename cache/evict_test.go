@@ -17,6 +17,13 @@ func plant(t *testing.T, d *Dir, name string, size int) string {
 	return path
 }
 
+func plantSums(t *testing.T, d *Dir, version, key string) string {
+	t.Helper()
+	path := plant(t, d, version+"/blob/"+key+sumSuffix, 0)
+	must(t, os.WriteFile(path, append([]byte(sumTitle(version, "blob", key)), make([]byte, 1000)...), fileMode))
+	return path
+}
+
 func exists(path string) bool {
 	_, err := os.Stat(path)
 	return err == nil
@@ -43,7 +50,8 @@ func TestLeastRecentlyUsedGoesFirst(t *testing.T) {
 func TestOtherVersionsAndHalfEntriesAgeOut(t *testing.T) {
 	d := open(t, 2500)
 	plant(t, d, formatPrefix+"0/blob/a", 1000)
-	plant(t, d, format+"/blob/half"+sumSuffix, 1000)
+	plantSums(t, d, formatPrefix+"0", "a")
+	plantSums(t, d, format, "half")
 	wantMiss(t, d, "a")
 	wantMiss(t, d, "half")
 	must(t, d.Put("blob", "b", noise(2000, 1)))
@@ -69,14 +77,17 @@ func TestMappingOutlivesItsEntry(t *testing.T) {
 	}
 }
 
-func TestClearRemovesOnlyWhatIsOurs(t *testing.T) {
+func TestClearRemovesAllButWorkInProgress(t *testing.T) {
 	d := open(t, 0)
 	must(t, d.Put("blob", "a", nil))
 	busy, remove, err := d.Scratch()
 	must(t, err)
 	defer remove()
-	gone := []string{plant(t, d, "demo/t.parquet", 1), plant(t, d, formatPrefix+"0/blob/a", 1), plant(t, d, format+"/"+workFolder+"/"+claimPrefix+"dead/x", 1)}
-	kept := []string{plant(t, d, "notes.txt", 1), plant(t, d, formatPrefix+"notes/a/b", 1), plant(t, d, format+"/"+workFolder+"/Cargo.lock", 1), busy}
+	demo, _ := sideFolder(t, d, "demo", "1")
+	gone := []string{
+		demo, plant(t, d, formatPrefix+"0/blob/a", 1), plantSums(t, d, formatPrefix+"0", "a"),
+		plant(t, d, format+"/"+workFolder+"/"+claimName("dead")+"/x", 1),
+	}
 	must(t, d.Clear())
 	wantKeys(t, d)
 	for _, path := range gone {
@@ -84,10 +95,8 @@ func TestClearRemovesOnlyWhatIsOurs(t *testing.T) {
 			t.Errorf("%s is still there", path)
 		}
 	}
-	for _, path := range kept {
-		if !exists(path) {
-			t.Errorf("%s was removed", path)
-		}
+	if !exists(busy) {
+		t.Error("a running process lost its scratch folder")
 	}
 }
 

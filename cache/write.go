@@ -26,7 +26,8 @@ func (d *Dir) Put(kind, key string, data []byte) error {
 // ctx ends, nothing is stored. The writer is buffered.
 //
 // Kinds and keys are up to 120 letters, digits, '-', '_' and '.'. They do not
-// start with '.' or end with ".sum".
+// start with '.' or end with ".sum". A file in the entry's place that the cache
+// may not have written is renamed to KEY.kept-*; a folder or link there is an error.
 func (d *Dir) Write(ctx context.Context, kind, key string, fill func(io.Writer) error) error {
 	path, err := d.file(kind, key)
 	if err != nil {
@@ -40,7 +41,7 @@ func (d *Dir) Write(ctx context.Context, kind, key string, fill func(io.Writer) 
 	draft := filepath.Join(scratch, "entry")
 	size, err := d.writeDraft(ctx, draft, kind, key, fill)
 	if err == nil {
-		err = publish(draft, path)
+		err = d.publish(draft, path, kind, key)
 	}
 	if err != nil {
 		return fmt.Errorf("cannot store %s/%s: %w", kind, key, err)
@@ -70,15 +71,15 @@ func (d *Dir) writeDraft(ctx context.Context, path, kind, key string, fill func(
 }
 
 // publish moves a draft into place. Between the two renames the entry is a miss.
-func publish(draft, path string) error {
-	if err := os.MkdirAll(filepath.Dir(path), folderMode); err != nil {
+func (d *Dir) publish(draft, path, kind, key string) error {
+	if err := d.makeSubfolder(kind); err != nil {
+		return err
+	}
+	if err := makeWay(path, kind, key); err != nil {
 		return err
 	}
 	markUsed(draft)
-	for _, suffix := range []string{"", sumSuffix} {
-		if info, err := os.Lstat(path + suffix); err == nil && info.IsDir() {
-			_ = os.RemoveAll(path + suffix) // if this fails, so does the rename
-		}
+	for _, suffix := range []string{sumSuffix, ""} {
 		if err := os.Rename(draft+suffix, path+suffix); err != nil {
 			return err
 		}

@@ -65,8 +65,8 @@ func newCacheClearCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "clear",
 		Short: "Remove the cache's entries and the demo data",
-		Long: `Remove the cache's entries and the demo data. Files that are not the cache's stay, and
-running processes keep the plugins and columns that they have loaded.`,
+		Long: `Remove the cache's entries and the demo data. Only what the engine can prove that it wrote
+is removed, and running processes keep the plugins and columns that they have loaded.`,
 		Example: "  engine cache clear",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {

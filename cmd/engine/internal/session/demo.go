@@ -16,8 +16,8 @@ import (
 	"github.com/trefoil-engine/trefoil/engine"
 )
 
-// demoStamp is an empty file that is written after the demo's tables. Its number changes with them.
-const demoStamp = ".complete-1"
+// demoVersion changes with the demo's tables.
+const demoVersion = "1"
 
 func demoTables() []gen.Table {
 	return slices.Concat(gen.IMDB(gen.Options{Scale: 0.01, Seed: 1}), gen.Graph(gen.Options{Scale: 0.05, Seed: 1}))
@@ -60,33 +60,8 @@ func makeDemo(ctx context.Context, cacheDir string, shared bool, status *Status)
 	if err != nil {
 		return "", err
 	}
-	dir, tables := filepath.Join(folder.Path(), "demo"), demoTables()
-	if isComplete(dir, tables) {
-		return dir, nil
-	}
-	defer status.Begin("making the demo data")()
-	unlock, err := folder.Lock(ctx, "demo", "tables")
-	if err != nil {
-		return "", err
-	}
-	defer unlock()
-	if isComplete(dir, tables) {
-		return dir, nil
-	}
-	if err := os.RemoveAll(dir); err != nil {
-		return "", err
-	}
-	if err := gen.Write(ctx, dir, tables, func(gen.Table, int) {}); err != nil {
-		return "", err
-	}
-	return dir, os.WriteFile(filepath.Join(dir, demoStamp), nil, 0o600)
-}
-
-func isComplete(dir string, tables []gen.Table) bool {
-	missing := func(path string) bool {
-		_, err := os.Stat(path)
-		return err != nil
-	}
-	return !missing(filepath.Join(dir, demoStamp)) &&
-		!slices.ContainsFunc(tables, func(t gen.Table) bool { return missing(t.Path(dir)) })
+	return folder.Folder(ctx, "demo", demoVersion, func(dir string) error {
+		defer status.Begin("making the demo data")()
+		return gen.Write(ctx, dir, demoTables(), func(gen.Table, int) {})
+	})
 }
