@@ -19,7 +19,8 @@ const (
 	timeoutPerPlan = 2 * time.Second
 )
 
-// build is one attempt to put some plans into one plugin in the cache.
+// build is one attempt to put some plans into the cache, in as few plugins as
+// maxSource allows. No plan in it is oversized.
 type build struct {
 	plans   []plan
 	low     bool // at low priority
@@ -61,16 +62,21 @@ func (s *store) runLocked(ctx context.Context, dir *cache.Dir, b *build) error {
 		} else if source, err := p.qualified(); err != nil {
 			b.refuse(p, err.Error())
 		} else {
-			missing = append(missing, plan{p.id, source})
+			missing = append(missing, plan{id: p.id, source: source, size: p.size})
 		}
 	}
 	for len(missing) > 0 {
-		err := s.link(ctx, dir, b, missing)
+		n := fitting(missing)
+		err := s.link(ctx, dir, b, missing[:n])
 		valid := slices.DeleteFunc(slices.Clone(missing), func(p plan) bool { return b.invalid[p.id] != nil })
-		if len(valid) == len(missing) {
+		switch {
+		case len(valid) < len(missing):
+			missing = valid
+		case err != nil:
 			return err
+		default:
+			missing = missing[n:]
 		}
-		missing = valid
 	}
 	return nil
 }
@@ -86,7 +92,11 @@ func (s *store) link(ctx context.Context, dir *cache.Dir, b *build, plans []plan
 		return folderFault(err)
 	}
 	defer remove()
-	w := workshop{scratch: scratch, cacheDir: dir.Path(), low: b.low}
+	goCache, err := findGoCache(ctx, dir)
+	if err != nil {
+		return folderFault(err)
+	}
+	w := workshop{scratch: scratch, cacheDir: dir.Path(), goCache: goCache, low: b.low}
 	if b.toLoad {
 		if err := w.checkExecutable(); err != nil {
 			return err
@@ -114,7 +124,7 @@ func (s *store) link(ctx context.Context, dir *cache.Dir, b *build, plans []plan
 	if err := save(dir, name, content, plans); err != nil {
 		return folderFault(err)
 	}
-	b.built = len(plans)
+	b.built += len(plans)
 	return nil
 }
 
@@ -147,7 +157,8 @@ const plansPerPlugin = 64
 
 // Build compiles the units that are not cached, many to a plugin, and returns
 // how many those were. It loads none of them. Later Loads, in any process built
-// like this one, find them without a toolchain.
+// like this one, find them without a toolchain. A unit that is too large to
+// compile is left to yaegi, with a notice.
 func (c *Compiler) Build(ctx context.Context, units []Unit) (built int, err error) {
 	ctx, leave, err := c.enter(ctx)
 	if err != nil {
@@ -164,10 +175,18 @@ func (c *Compiler) Build(ctx context.Context, units []Unit) (built int, err erro
 		if id := planID(u.Key); !seen[id] && ctx.Err() == nil {
 			seen[id] = true
 			if _, _, err := locate(dir, id); err != nil {
-				plans = append(plans, plan{id, u.Source()})
+				plans = append(plans, newPlan(id, u.Source()))
 			}
 		}
 	}
+	plans = slices.DeleteFunc(plans, func(p plan) bool {
+		err := p.checkSize()
+		if err != nil {
+			c.report(err)
+			delete(seen, p.id)
+		}
+		return err != nil
+	})
 	var invalid error
 	for chunk := range slices.Chunk(plans, plansPerPlugin) {
 		b := &build{plans: chunk}
@@ -208,7 +227,7 @@ func (c *Compiler) Check(ctx context.Context) error {
 		return err
 	}
 	defer leave()
-	p := plan{planID(checkSource), checkSource}
+	p := newPlan(planID(checkSource), checkSource)
 	b := &build{plans: []plan{p}, toLoad: true, rebuild: true}
 	if err := c.store.run(ctx, b); err != nil || b.invalid[p.id] != nil {
 		return cmp.Or(err, b.invalid[p.id])

@@ -30,7 +30,8 @@ type Unit struct {
 // Backend selects what runs a unit.
 type Backend int
 
-// The backends.
+// The backends. A unit whose source is too large to compile runs on yaegi under
+// all of them, with a notice.
 const (
 	Auto   Backend = iota // a cached plugin, else yaegi until one has been built
 	Plugin                // a plugin or an error, waiting for the build
@@ -102,7 +103,11 @@ func (c *Compiler) Load(ctx context.Context, u Unit, b Backend) (*Code, error) {
 	case Plugin:
 		code, err := c.loadCached(u.Key, true)
 		if errors.Is(err, cache.ErrMiss) {
-			return c.await(ctx, c.program(u))
+			p := c.program(u)
+			if p.checkSize() != nil {
+				return c.loadAuto(ctx, u)
+			}
+			return c.await(ctx, p)
 		}
 		return code, err
 	case Yaegi:
@@ -186,7 +191,7 @@ func (c *Compiler) program(u Unit) *program {
 	if p != nil {
 		return p
 	}
-	fresh := &program{key: u.Key, plan: plan{id: planID(u.Key), source: u.Source()}}
+	fresh := &program{key: u.Key, plan: newPlan(planID(u.Key), u.Source())}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	p = cmp.Or(c.known(u.Key), fresh)

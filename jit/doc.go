@@ -16,4 +16,7 @@
 // Plugins can never be unloaded, so their number has a cap, whose last quarter
 // goes to hot programs only. A fault is anything that keeps plugins from being
 // built or loaded. Under Auto it costs speed and one notice, never an answer.
+//
+// The toolchain runs outside every limit of the engine's. So it is given at most
+// maxSource at a time, and its processes end with the host, however that ends.
 package jit

@@ -6,6 +6,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -65,6 +67,27 @@ func TestPluginOfOtherSettingsIsRebuiltUnderANewName(t *testing.T) {
 	must(t, err)
 	wantScaled(t, r.load(u, Plugin), 3, true)
 	s.wantBuilds(t, 2)
+}
+
+// A profile changes the hashes of the runtime's packages and nothing that a unit
+// relies on. So does -trimpath, which spares the test a build with a profile.
+func TestProfileGuidedHostLoadsItsPlugins(t *testing.T) {
+	if testing.Short() {
+		t.Skip("compiles the runtime with other settings")
+	}
+	s := spyOnGo(t, "")
+	info, _ := debug.ReadBuildInfo()
+	guided := describeHost(runtime.Version(), append(info.Settings, debug.BuildSetting{Key: "-pgo", Value: "gone.pgo"}))
+	if guided.fingerprint == host().fingerprint {
+		t.Fatal("other hosts would load plugins whose hashes are hidden")
+	}
+	guided.flags = append(guided.flags, fmt.Sprint("-trimpath=", !slices.Contains(host().flags, "-trimpath=true")))
+	defer func(actual func() hostBuild) { host = actual }(host)
+	host = func() hostBuild { return guided }
+	r := newRig(t, Options{CacheDir: folder(t) + " with a space, and a comma"})
+	defer r.Close()
+	wantScaled(t, r.load(fresh(3), Plugin), 3, true)
+	s.wantBuilds(t, 1)
 }
 
 func TestToolchainFaults(t *testing.T) {
@@ -153,8 +176,10 @@ func TestFolderFaults(t *testing.T) {
 			t.Setenv(name, "")
 		}
 		newRig(t, Options{}).wantFallback("no default cache folder", "set HOME")
-		if got := (workshop{cacheDir: "/chosen"}).goCache(); got != "/chosen/go-build" {
-			t.Errorf("with a chosen folder, Go's build cache is %s", got)
+		dir, err := cache.Open(folder(t), cache.Options{})
+		must(t, err)
+		if got, err := findGoCache(t.Context(), dir); got != filepath.Join(dir.Path(), "go-build") {
+			t.Errorf("with a chosen folder, Go's build cache is %q, error %v", got, err)
 		}
 	})
 	t.Run("not a folder", func(t *testing.T) {

@@ -3,13 +3,10 @@ package jit
 import (
 	"crypto/sha256"
 	"encoding/hex"
-	"os"
 	"runtime"
 	"runtime/debug"
 	"strings"
 	"sync"
-
-	"golang.org/x/sys/unix"
 )
 
 // packaging changes whenever the way units are put into a plugin does.
@@ -18,10 +15,11 @@ const packaging = "1"
 // hostBuild is how the running binary was built. A plugin shares the Go runtime
 // with it, and loads only if its copy was compiled in the same way.
 type hostBuild struct {
-	version     string   // of the toolchain, such as go1.26.8
-	flags, env  []string // for go build
-	fingerprint string   // equal for hosts that can share plugins
-	unfit       error    // why it can load no plugin at all
+	version       string   // of the toolchain, such as go1.26.8
+	flags, env    []string // for go build
+	fingerprint   string   // equal for hosts that can share plugins
+	profileGuided bool     // built with -pgo, which a plugin does not mirror
+	unfit         error    // why it can load no plugin at all
 }
 
 var host = sync.OnceValue(func() hostBuild {
@@ -30,7 +28,10 @@ var host = sync.OnceValue(func() hostBuild {
 		settings = info.Settings
 	}
 	h := describeHost(runtime.Version(), settings)
-	if h.unfit == nil && linkedStatically() {
+	switch {
+	case runtime.GOOS == "windows":
+		h.unfit = faultf("use Linux or macOS for compiled queries", "Go has no plugins on Windows")
+	case h.unfit == nil && linkedStatically():
 		h.unfit = faultf("link it dynamically", "this program is linked statically and cannot load plugins")
 	}
 	return h
@@ -47,9 +48,7 @@ func describeHost(version string, settings []debug.BuildSetting) hostBuild {
 		case "-race", "-msan", "-asan", "-trimpath", "-gcflags", "-asmflags":
 			h.flags = append(h.flags, setting)
 		case "-pgo":
-			if _, err := os.Stat(s.Value); err == nil {
-				h.flags = append(h.flags, setting)
-			}
+			h.profileGuided = true
 		case "-tags":
 			tags = append(tags, setting)
 		case "GOEXPERIMENT", "GOFIPS140", "GOAMD64", "GOARM64", "GOARM", "GO386", "GOPPC64", "GORISCV64":
@@ -67,6 +66,9 @@ func describeHost(version string, settings []debug.BuildSetting) hostBuild {
 	// Tags seldom reach the runtime. Leaving them out of the fingerprint lets a
 	// service use what the command prepared; a plugin that it rejects is rebuilt.
 	h.fingerprint = digest(packaging, version, digest(h.flags...), digest(h.env...))
+	if h.profileGuided { // it rejects none: see hidePackageHashes
+		h.fingerprint = digest(h.fingerprint, "pgo", digest(tags...))
+	}
 	h.flags = append(h.flags, tags...)
 	return h
 }
@@ -75,19 +77,6 @@ func describeHost(version string, settings []debug.BuildSetting) hostBuild {
 func bareVersion(version string) string {
 	version, _, _ = strings.Cut(version, "X:")
 	return strings.TrimRight(version, " -")
-}
-
-// linkedStatically tells whether Linux started the process without a dynamic
-// loader. Opening a plugin there is a fatal error in the runtime.
-func linkedStatically() bool {
-	const loaderBase = 7 // AT_BASE
-	vector, _ := unix.Auxv()
-	for _, entry := range vector {
-		if entry[0] == loaderBase {
-			return entry[1] == 0
-		}
-	}
-	return false
 }
 
 // planID names a unit in the cache and in its plugin. Being a digest, it is

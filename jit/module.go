@@ -17,7 +17,12 @@ const entryPoint = "Run"
 var errEntryPoint = errors.New("function " + entryPoint + " has the wrong type")
 
 // plan is a unit on its way into a plugin.
-type plan struct{ id, source string }
+type plan struct {
+	id, source string
+	size       int // of the source as it was generated
+}
+
+func newPlan(id, source string) plan { return plan{id, source, len(source)} }
 
 func (p plan) fileName() string { return "plan" + p.id + ".go" }
 

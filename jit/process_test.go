@@ -11,7 +11,6 @@ import (
 	"runtime"
 	"strings"
 	"sync"
-	"syscall"
 	"testing"
 
 	"go.uber.org/goleak"
@@ -77,16 +76,15 @@ func TestProcessesShareOneBuild(t *testing.T) {
 	}
 }
 
-func TestKilledBuildLeavesNothingThatHurts(t *testing.T) {
+func TestKilledHostLeavesNoProcessAndNothingThatHurts(t *testing.T) {
 	s := spyOnGo(t, `if mkdir "$BIN/once" 2>/dev/null; then echo half > "$TMPDIR/half.so"; `+hang+`; fi`)
 	dir := folder(t)
 	victim := child(t, dir, os.Args[0])
 	must(t, victim.Start())
 	s.awaitChildren(t, 1)
-	orphan := s.numbers("builds")[0]
-	defer func() { must(t, syscall.Kill(-orphan, syscall.SIGKILL)) }()
 	must(t, victim.Process.Kill())
 	_ = victim.Wait()
+	s.wantAllEnded(t)
 
 	work := filepath.Join(dir, "*", ".work", "*")
 	before, _ := filepath.Glob(work)

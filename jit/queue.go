@@ -99,7 +99,7 @@ func (c *Compiler) enqueue(p *program, urgent bool) (*job, error) {
 		}
 		return j, nil
 	}
-	for _, err := range []error{context.Cause(c.life), host().unfit, p.invalid, q.currentOutage(), c.store.allowance.check(urgent)} {
+	for _, err := range []error{context.Cause(c.life), host().unfit, p.checkSize(), p.invalid, q.currentOutage(), c.store.allowance.check(urgent)} {
 		if err != nil {
 			return nil, err
 		}

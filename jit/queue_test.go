@@ -26,10 +26,18 @@ func (s spy) wantAllEnded(t *testing.T) {
 	t.Helper()
 	for _, pid := range append(s.numbers("builds"), s.numbers("children")...) {
 		eventually(t, "process "+strconv.Itoa(pid)+" ends", func() bool {
-			stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
-			return syscall.Kill(pid, 0) != nil || strings.Contains(string(stat), ") Z ") // an orphan that nobody reaps
+			process, err := os.FindProcess(pid)
+			must(t, err)
+			defer process.Release()
+			return process.Signal(syscall.Signal(0)) != nil || isZombie(pid)
 		})
 	}
+}
+
+// isZombie finds an orphan that has ended and that nobody reaps, as in a container with no init.
+func isZombie(pid int) bool {
+	stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
+	return strings.Contains(string(stat), ") Z ")
 }
 
 func TestCancellationEndsTheProcessGroup(t *testing.T) {

@@ -12,8 +12,9 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"syscall"
 	"time"
+
+	"github.com/trefoil-engine/trefoil/cache"
 )
 
 // backgroundNice is the priority of a build that no query is waiting for.
@@ -23,7 +24,8 @@ const backgroundNice = 19
 type workshop struct {
 	scratch  string // holds the module and every temporary file
 	cacheDir string
-	low      bool // run at low priority
+	goCache  string // Go's build cache
+	low      bool   // run at low priority
 }
 
 // findGo returns a go command of the host's version that has a C compiler.
@@ -98,27 +100,46 @@ func (w workshop) compile(ctx context.Context, command, folder, target string) (
 	// Symbols and DWARF only cost time, and macOS rejects a plugin without -w.
 	// Without -compressdwarf=false the linker still runs the C compiler once
 	// more, to ask about compression. -e reports the errors of every plan.
+	linkFlags := "-ldflags=-s -w -compressdwarf=false"
+	if host().profileGuided {
+		hide, err := w.hidePackageHashes()
+		if err != nil {
+			return "", err
+		}
+		linkFlags += ` "-extldflags=` + hide + `"`
+	}
 	args := slices.Concat([]string{"build", "-buildmode=plugin", "-buildvcs=false"}, host().flags,
-		[]string{"-gcflags=-dwarf=false -e", "-ldflags=-s -w -compressdwarf=false", "-o", target, "."})
+		[]string{"-gcflags=-dwarf=false -e", linkFlags, "-o", target, "."})
 	return w.run(ctx, folder, command, args...)
 }
 
-// run runs a command in a process group of its own, all of which ends with ctx.
+// hidePackageHashes returns flags for the C linker that make a plugin acceptable
+// to a host built with a profile.
+//
+// The loader compares a hash of each package of the runtime in the plugin with
+// the host's. A profile changes those hashes, as it changes what is inlined, and
+// an installed host no longer has its profile. It changes no layout or calling
+// convention, and a unit inlines nothing, having no imports. So the plugin's
+// hashes are made local symbols, which the host's do not take the place of.
+// What else they would have caught is in the host's fingerprint.
+func (w workshop) hidePackageHashes() (flags string, err error) {
+	const hashes = "*link.pkghash*"
+	if runtime.GOOS == "darwin" {
+		return "-Wl,-unexported_symbol," + hashes, nil
+	}
+	script := filepath.Join(w.scratch, "symbols")
+	return "-Xlinker '--version-script=" + script + "'", os.WriteFile(script, []byte("{ local: "+hashes+"; };\n"), 0o600)
+}
+
+// run runs a command in a process group of its own, all of which ends with ctx
+// or with this process.
 func (w workshop) run(ctx context.Context, folder, command string, args ...string) (string, error) {
 	var output bytes.Buffer
 	cmd := exec.CommandContext(ctx, command, args...)
 	cmd.Dir, cmd.Env = folder, w.environment()
 	cmd.Stdout, cmd.Stderr = &output, &output
-	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
 	cmd.WaitDelay = 5 * time.Second // for a child that has left the group and holds the pipe
-	if err := cmd.Start(); err != nil {
-		return "", err
-	}
-	if w.low {
-		_ = syscall.Setpriority(syscall.PRIO_PGRP, cmd.Process.Pid, backgroundNice) // a courtesy
-	}
-	err := cmd.Wait()
+	err := runInGroup(cmd, w.low)
 	return output.String(), err
 }
 
@@ -131,30 +152,24 @@ func (w workshop) environment() []string {
 	return slices.Concat(env, host().env, []string{
 		"GOENV=off", "GOWORK=off", "GO111MODULE=on", "GOTOOLCHAIN=local", "GOPROXY=off", "CGO_ENABLED=1",
 		"GO_TELEMETRY_CHILD=2", // starts no uploader
-		"GOCACHE=" + w.goCache(),
+		"GOCACHE=" + w.goCache,
 		"GOPATH=" + filepath.Join(w.scratch, "gopath"),
 		"TMPDIR=" + w.scratch,
 	})
 }
 
-// goCache returns a home for Go's build cache, which saves compiling the runtime
-// for each plugin: the user's if there is one.
-func (w workshop) goCache() string {
+// findGoCache returns a home for Go's build cache, which saves compiling the
+// runtime for each plugin: the user's if there is one.
+func findGoCache(ctx context.Context, dir *cache.Dir) (string, error) {
 	folder := os.Getenv("GOCACHE")
 	if base, err := os.UserCacheDir(); folder == "" && err == nil {
 		folder = filepath.Join(base, "go-build")
 	}
-	if filepath.IsAbs(folder) && os.MkdirAll(folder, 0o700) == nil && syscall.Access(folder, canWrite) == nil {
-		return folder
+	if filepath.IsAbs(folder) && os.MkdirAll(folder, 0o700) == nil && writable(folder) {
+		return folder, nil
 	}
-	return filepath.Join(w.cacheDir, "go-build")
+	return dir.Folder(ctx, "go-build", "1", func(string) error { return nil })
 }
-
-// Modes of access(2).
-const (
-	canExecute = 1
-	canWrite   = 2
-)
 
 // checkExecutable finds a noexec mount before a build is spent on it.
 func (w workshop) checkExecutable() error {
@@ -162,7 +177,7 @@ func (w workshop) checkExecutable() error {
 	if err := os.WriteFile(path, nil, 0o700); err != nil {
 		return folderFault(err)
 	}
-	if syscall.Access(path, canExecute) != nil {
+	if !executable(path) {
 		return faultf("choose a cache folder on another file system", "cache folder %s is mounted noexec", w.cacheDir)
 	}
 	return nil
