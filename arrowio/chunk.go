@@ -15,6 +15,7 @@ import (
 	"github.com/trefoil-engine/trefoil/arrowio/internal/arrays"
 	"github.com/trefoil-engine/trefoil/arrowio/internal/csv"
 	"github.com/trefoil-engine/trefoil/arrowio/internal/ipcfile"
+	"github.com/trefoil-engine/trefoil/arrowio/internal/kernel"
 	"github.com/trefoil-engine/trefoil/arrowio/internal/parquet"
 	"github.com/trefoil-engine/trefoil/arrowio/internal/work"
 )
@@ -108,14 +109,7 @@ func (r *ChunkReader) Read(ctx context.Context, chunk int, column []int, rows []
 }
 
 func ascend(rows []int32, limit int) bool {
-	previous := int32(-1)
-	for _, row := range rows {
-		if row <= previous {
-			return false
-		}
-		previous = row
-	}
-	return int(previous) < limit
+	return len(rows) == 0 || rows[0] >= 0 && int(rows[len(rows)-1]) < limit && kernel.Ascend(rows)
 }
 
 // A leaf is one chunk of a column that is not nested, or of a field below structs.

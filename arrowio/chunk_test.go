@@ -1,10 +1,16 @@
 package arrowio
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/ipc"
+	"github.com/apache/arrow/go/v17/arrow/memory"
 )
 
 func TestChunksOfMixedFiles(t *testing.T) {
@@ -25,4 +31,93 @@ func TestChunksOfMixedFiles(t *testing.T) {
 	}
 	check(t, r.Close())
 	wantText(t, got, "[3 3 3] false\n[1 3][125 (null)][1 1]\n[4 6][-100 300][2 2]\n[7 9][(null) (null)][3 3]\n")
+}
+
+func writeStream(t *testing.T, path string, records ...arrow.Record) {
+	var stream bytes.Buffer
+	w := ipc.NewWriter(&stream, ipc.WithSchema(records[0].Schema()))
+	for _, record := range records {
+		check(t, w.Write(record))
+	}
+	check(t, w.Close())
+	put(t, path, stream.String())
+}
+
+func TestSelectionsInArrowAndCSV(t *testing.T) {
+	for seed := range uint64(20) {
+		random, dir := rand.New(rand.NewPCG(seed, 5)), t.TempDir()
+		want := randomColumn(t, random, pick[arrow.DataType](random, arrow.PrimitiveTypes.Int64, arrow.BinaryTypes.String, arrow.FixedWidthTypes.Boolean))
+		record, half := recordOf("v w", want, want), int64(want.Len()/2)
+		writeStream(t, dir+"/t.arrow", record.NewSlice(0, half), record.NewSlice(half, half), record.NewSlice(half, record.NumRows()))
+		s, err := Open(dir+"/t.arrow", Options{})
+		check(t, err)
+		checkSelections(t, random, recut(random, s), []int{0}, cells(want))
+
+		csv := CSVOptions{Header: HeaderPresent, EmptyRows: EmptyRowsKeep, Types: map[string]arrow.DataType{"v": want.DataType()}}
+		s, err = Open(put(t, dir+"/t.csv", spell(t, FormatCSV, record)), Options{CSV: csv})
+		check(t, err)
+		checkSelections(t, random, s, []int{0}, cells(want))
+	}
+}
+
+func TestLeavesBelowStructs(t *testing.T) {
+	dir, p := t.TempDir(), arrow.PrimitiveTypes
+	field := func(name string, t arrow.DataType) arrow.Field {
+		return arrow.Field{Name: name, Type: t, Nullable: true}
+	}
+	older := arrow.StructOf(field("x", p.Int16), field("list", arrow.ListOf(p.Int8)))
+	newer := arrow.StructOf(field("tag", arrow.StructOf(field("name", arrow.BinaryTypes.String))), field("X", p.Int64))
+	writeParquet(t, dir+"/a.parquet", recordOf("s", values(t, older, `[{"x":1,"list":[1]},null,{"x":null}]`)))
+	writeStream(t, dir+"/b.arrow", recordOf("s", values(t, newer, `[{"X":4,"tag":null},null,{"X":6,"tag":{"name":"n"}}]`)))
+	s, err := Open(dir, Options{})
+	check(t, err)
+	r, got := s.NewChunkReader(), ""
+	for _, path := range [][]int{{0, 0}, {0, 2, 0}} {
+		for chunk := range s.Chunks() {
+			a, err := r.Read(t.Context(), chunk, path, nil, nil)
+			check(t, err)
+			got += fmt.Sprint(a)
+		}
+	}
+	wantText(t, got, `[1 (null) (null)][4 (null) 6][(null) (null) (null)][(null) (null) "n"]`)
+	for want, path := range map[string][]int{
+		`"s": nested type struct`: {0}, `"s.list": nested type list`: {0, 1, 0}, `"s.x": it has no child 0`: {0, 0, 0}, "no child 3": {0, 3}, "no column": {1},
+	} {
+		_, err := r.Read(t.Context(), 0, path, nil, nil)
+		wantError(t, err, want)
+	}
+	check(t, r.Close())
+}
+
+func TestChunkReaderRefuses(t *testing.T) {
+	path := smallParquet(t)
+	s, err := Open(path, Options{})
+	check(t, err)
+	r, limit := s.NewChunkReader(), errors.New("over the limit")
+	for _, rows := range [][]int32{{-1}, {3}, {1, 1}, {2, 0}} {
+		_, err = r.Read(t.Context(), 0, []int{0}, rows, nil)
+		wantError(t, err, "must ascend")
+	}
+	_, err = r.Candidates(t.Context(), 2, []int{0}, Filter{})
+	wantError(t, err, "no chunk 2")
+	if _, err = r.Read(t.Context(), 0, []int{1}, nil, &hook{before: func() { panic(limit) }}); !errors.Is(err, limit) {
+		t.Errorf("a limit gave %v", err)
+	}
+	put(t, path, get(t, path)+"\n")
+	wantError(t, r.Close(), path, "changed")
+}
+
+func TestFewRowsLeaveTheDictionary(t *testing.T) {
+	b := array.NewStringBuilder(memory.DefaultAllocator)
+	for i := range 2000 {
+		b.Append(fmt.Sprint(i % 500))
+	}
+	s, err := Open(writeParquet(t, t.TempDir()+"/t.parquet", recordOf("v", b.NewArray())), Options{})
+	check(t, err)
+	r := s.NewChunkReader()
+	all, err := r.Read(t.Context(), 0, []int{0}, nil, nil)
+	check(t, err)
+	few, err := r.Read(t.Context(), 0, []int{0}, []int32{7, 1999}, nil)
+	check(t, errors.Join(err, r.Close()))
+	wantText(t, fmt.Sprintf("%s, %s %v", all.DataType().Name(), few.DataType().Name(), few), `dictionary, large_utf8 ["7" "499"]`)
 }

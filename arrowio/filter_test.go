@@ -1,7 +1,9 @@
 package arrowio
 
 import (
+	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -14,6 +16,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/apache/arrow/go/v17/parquet"
+	"github.com/apache/arrow/go/v17/parquet/pqarrow"
 
 	"github.com/trefoil-engine/trefoil/arrowio/internal/arrays"
 )
@@ -253,10 +256,7 @@ func TestLookUpReadsLittle(t *testing.T) {
 		ranges, err := r.Candidates(t.Context(), chunk, []int{0}, filter)
 		check(t, err)
 		for _, kept := range ranges {
-			var some []int32
-			for row := kept[0]; row < kept[1]; row++ {
-				some = append(some, int32(row))
-			}
+			some := rowsIn(kept)
 			a, err := r.Read(t.Context(), chunk, []int{0}, some, nil)
 			check(t, err)
 			a, err = r.Read(t.Context(), chunk, []int{1}, some[slices.Index(cells(a), integerCell(3*700_000)):][:1], nil)
@@ -268,4 +268,57 @@ func TestLookUpReadsLittle(t *testing.T) {
 		t.Errorf("found %v by reading %d of %d bytes", found, read, size)
 	}
 	check(t, r.Close())
+}
+
+// Arrow's Go writer leaves a batch of empty strings out of its bounds.
+func TestBoundsThatArrowGoGetsWrong(t *testing.T) {
+	empty, others := recordOf("v", values(t, arrow.BinaryTypes.String, `["",""]`)), recordOf("v", values(t, arrow.BinaryTypes.String, `["a","b"]`))
+	var out bytes.Buffer
+	w, err := pqarrow.NewFileWriter(empty.Schema(), &out, parquet.NewWriterProperties(parquet.WithDictionaryDefault(false)), pqarrow.DefaultWriterProps())
+	check(t, err)
+	check(t, errors.Join(w.WriteBuffered(empty), w.WriteBuffered(others), w.Close()))
+	s, err := Open(put(t, filepath.Join(t.TempDir(), "t.parquet"), out.String()), Options{})
+	check(t, err)
+	filter, _ := between(t, cell{valid: true}, cell{valid: true})
+	wantText(t, candidates(t, s, []int{0}, filter), "[[0 4]]")
+}
+
+// An index repeats what the pages and the footer say, so damage to the places and row numbers in it must be seen or do no harm.
+func TestDamagedIndexes(t *testing.T) {
+	whole, path := get(t, fixtures[0]), filepath.Join(t.TempDir(), "t.parquet")
+	s, err := Open(fixtures[0], Options{})
+	check(t, err)
+	want, err := readLeaf(t, s, []int{0})
+	check(t, err)
+	start := strings.Index(whole, "\x19\x8c\x16") // the first list of eight page locations
+	for at := start; at < start+80; at++ {
+		for _, flip := range []byte{1, 2, 0x40, 0x80} {
+			s, err := Open(put(t, path, whole[:at]+string([]byte{whole[at] ^ flip})+whole[at+1:]), Options{})
+			check(t, err)
+			r := s.NewChunkReader()
+			for row := 24; row < 400; row += 25 {
+				filter, _ := between(t, want[row], want[row])
+				ranges, err := r.Candidates(t.Context(), 0, []int{0}, filter)
+				if err != nil {
+					continue
+				}
+				var rows []int32
+				for _, kept := range ranges {
+					rows = append(rows, rowsIn(kept)...)
+				}
+				a, err := r.Read(t.Context(), 0, []int{0}, rows, nil)
+				if i := slices.Index(rows, int32(row)); err == nil && (i < 0 || cells(a)[i] != want[row]) {
+					t.Fatalf("with byte %d damaged, row %d is lost among %v", at, row, ranges)
+				}
+			}
+			check(t, r.Close())
+		}
+	}
+}
+
+func rowsIn(span [2]int) (rows []int32) {
+	for row := span[0]; row < span[1]; row++ {
+		rows = append(rows, int32(row))
+	}
+	return rows
 }

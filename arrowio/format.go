@@ -1,8 +1,9 @@
 // Package arrowio turns files and streams into Arrow arrays, and streams of records back into files.
 //
 // A Source is one table: a Parquet, Arrow IPC or CSV file, or several that a glob or folder names. Its rows are cut into parts,
-// which are the row groups, batches or files that they came in. Open learns the schema and the size of each part, and ReadColumn
-// loads one whole column, so a query that joins R(x,a), S(x,b) and T(x,c) on x and counts reads three columns and no more.
+// which are the row groups, batches or files that they came in, and large parts into chunks. Open learns the schema and their sizes.
+// A ChunkReader then reads one column at chosen rows of one chunk, so a query that joins R(x,a), S(x,b) and T(x,c) on x reads a, b
+// and c only where x matched. ReadColumn loads a whole column.
 //
 // Damaged or ambiguous input is an error that names the file and the cause. Input files are never written.
 package arrowio

@@ -68,7 +68,9 @@ func randomRows(random *rand.Rand, n int) []int32 {
 // checkSelections reads random rows of the chunks of a leaf in random order, and holds them to the whole.
 func checkSelections(t *testing.T, random *rand.Rand, s *Source, path []int, want []cell) {
 	t.Helper()
-	s = recut(random, s)
+	if s.Seekable() {
+		s = recut(random, s)
+	}
 	r, mem := s.NewChunkReader(), memory.NewCheckedAllocator(new(soiled))
 	sizes, firsts := s.Chunks(), []int{0}
 	var order []int

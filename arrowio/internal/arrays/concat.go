@@ -96,7 +96,6 @@ type concat struct {
 	rows, nulls      int
 	buffers          work.Buffers
 	validity, values *memory.Buffer
-	verbatim         arrow.DataType // the type of values, if that is of a fixed width
 }
 
 // Concat joins pieces into one array of the plain type t, which each piece's type must widen to.
@@ -116,8 +115,8 @@ func Concat(ctx context.Context, t arrow.DataType, pieces []Piece, mem memory.Al
 	if fixed, ok := t.(arrow.FixedWidthDataType); ok {
 		c.values = c.buffers.New((c.rows*fixed.BitWidth() + 7) / 8)
 		buffers = []*memory.Buffer{c.validity, c.values}
-		c.verbatim = t
-		err = c.each(func(values arrow.Array) mover { return moverOf(c.values.Bytes(), fixed, values) })
+		bulk := func(row int, p Piece) bool { return c.copyValues(row, p, fixed) }
+		err = c.each(bulk, func(values arrow.Array) mover { return moverOf(c.values.Bytes(), fixed, values) })
 	} else if arrow.IsLargeBinaryLike(t.ID()) {
 		buffers, err = c.strings()
 	} else {
@@ -135,16 +134,15 @@ func Concat(ctx context.Context, t arrow.DataType, pieces []Piece, mem memory.Al
 // A mover stores the value at a place of one array in a row of the result, and reports whether it fits there.
 type mover func(row, place int) bool
 
-// each moves every value that is not NULL, and fills in the validity.
-func (c *concat) each(prepare func(values arrow.Array) mover) error {
+// each moves every value that is not NULL, and fills in the validity. A whole piece is first offered to bulk, which does both faster.
+func (c *concat) each(bulk func(row int, p Piece) bool, prepare func(values arrow.Array) mover) error {
 	row := 0
 	c.nulls = c.rows
 	for _, p := range c.pieces {
 		err := c.ctx.Err()
 		switch {
 		case err != nil || p.Array == nil || p.Array.NullN() == p.Array.Len():
-		case p.whole() && c.verbatim != nil && c.verbatim.ID() != arrow.BOOL && arrow.TypeEqual(p.Array.DataType(), c.verbatim):
-			c.copyValues(row, p)
+		case p.whole() && bulk(row, p):
 		default:
 			err = c.move(row, p, prepare)
 		}
@@ -176,12 +174,16 @@ func (c *concat) move(row int, p Piece, prepare func(values arrow.Array) mover) 
 	return nil
 }
 
-// copyValues moves a run of values that need no change.
-func (c *concat) copyValues(row int, p Piece) {
-	size, data := bitWidth(c.verbatim)/8, p.Array.Data()
+// copyValues moves a run of values, if they need no change.
+func (c *concat) copyValues(row int, p Piece, t arrow.FixedWidthDataType) bool {
+	if t.ID() == arrow.BOOL || !arrow.TypeEqual(p.Array.DataType(), t) {
+		return false
+	}
+	size, data := t.BitWidth()/8, p.Array.Data()
 	out := c.values.Bytes()[row*size:][:p.Rows*size]
 	copy(out, data.Buffers()[1].Bytes()[(data.Offset()+p.First)*size:])
 	c.copyValidity(row, p, func(i int) { clear(out[i*size:][:size]) })
+	return true
 }
 
 // copyValidity marks the rows of a whole piece that have a value, and calls null with each of the others.
@@ -203,10 +205,22 @@ func (c *concat) copyValidity(row int, p Piece, null func(i int)) {
 	}
 }
 
+// strings measures every row in one pass, and copies in another.
 func (c *concat) strings() ([]*memory.Buffer, error) {
 	c.values = c.buffers.New(8 * (c.rows + 1))
 	offsets := arrow.GetData[int64](c.values.Bytes())
-	err := c.each(func(values arrow.Array) mover {
+	measure := func(row int, p Piece) bool {
+		a, ok := p.Array.(array.BinaryLike)
+		if ok {
+			lengths := offsets[row+1:][:p.Rows]
+			for i := range lengths {
+				lengths[i] = int64(a.ValueLen(p.First + i))
+			}
+			c.copyValidity(row, p, func(i int) { lengths[i] = 0 })
+		}
+		return ok
+	}
+	err := c.each(measure, func(values arrow.Array) mover {
 		text := Strings(values)
 		return func(row, place int) bool { offsets[row+1] = int64(len(text(place))); return true }
 	})
@@ -216,9 +230,24 @@ func (c *concat) strings() ([]*memory.Buffer, error) {
 	for row := range c.rows {
 		offsets[row+1] += offsets[row]
 	}
-	data := c.buffers.New(int(offsets[c.rows]))
-	return []*memory.Buffer{c.validity, c.values, data}, c.each(func(values arrow.Array) mover {
-		text, out := Strings(values), data.Bytes()
+	data, nulls := c.buffers.Dirty(int(offsets[c.rows])), c.nulls
+	out := data.Bytes()
+	copyRun := func(row int, p Piece) bool {
+		a, ok := p.Array.(array.BinaryLike)
+		if !ok || offsets[row] == offsets[row+p.Rows] {
+			return ok
+		}
+		run := a.Data().Buffers()[2].Bytes()[a.ValueOffset64(p.First) : a.ValueOffset64(p.First+p.Rows-1)+int64(a.ValueLen(p.First+p.Rows-1))]
+		if len(run) != int(offsets[row+p.Rows]-offsets[row]) { // a NULL has bytes
+			return false
+		}
+		copy(out[offsets[row]:], run)
+		return true
+	}
+	err = c.each(copyRun, func(values arrow.Array) mover {
+		text := Strings(values)
 		return func(row, place int) bool { copy(out[offsets[row]:], text(place)); return true }
 	})
+	c.nulls = nulls
+	return []*memory.Buffer{c.validity, c.values, data}, err
 }

@@ -64,7 +64,7 @@ func Load64(b []byte) uint64 {
 
 // Below reports whether every value is less than limit.
 func Below(values []uint32, limit int) bool {
-	done, greatest := greatestOfVectors(values)
+	done, greatest := greatestOfVectors(values, 0)
 	for _, v := range values[done:] {
 		greatest = max(greatest, v)
 	}
@@ -97,17 +97,49 @@ func ASCII(data []byte) bool {
 	return true
 }
 
-// Gather sets out[i] to entries[indices[i]], and reports whether every index was in range.
-func Gather[T Word](out, entries []T, indices []uint32) bool {
-	done := gatherVectors(out[:len(indices)], entries, indices)
+// Gather sets out[i] to entries[indices[i]+shift], and reports whether every such sum, taken in 32 bits, was in range.
+func Gather[T Word](out, entries []T, indices []uint32, shift int) bool {
+	done := gatherVectors(out[:len(indices)], entries, indices, uint32(shift))
 	out = out[done:len(indices)]
 	for i, index := range indices[done:] {
+		index += uint32(shift)
 		if int(index) >= len(entries) {
 			return false
 		}
 		out[i] = entries[index]
 	}
 	return true
+}
+
+// Ascend reports whether each value is greater than the one before.
+func Ascend(values []int32) bool {
+	done, ok := vectorsAscend(values)
+	for i := done + 1; i < len(values); i++ {
+		if values[i] <= values[i-1] {
+			return false
+		}
+	}
+	return ok
+}
+
+// Rank looks at the bits of a bitmap at up to 64 places, each plus shift. It returns them as one word, and writes the rank of each
+// that is set to out, side by side: the number of bits that are set before it. Before holds the rank of each word's first bit.
+// Out must have a slot for every place. There is no branch on a bit, which would be hard to predict.
+func Rank(out []int32, bitmap []uint64, before, places []int32, shift int) (found uint64) {
+	found, done := rankFast(out[:len(places)], bitmap, before[:len(bitmap)], places, shift)
+	if done {
+		return found
+	}
+	found, n := 0, 0
+	for i, place := range places {
+		at := int(place) + shift
+		w := bitmap[at>>6]
+		bit := w >> (at & 63) & 1
+		out[n] = before[at>>6] + int32(bits.OnesCount64(w&(1<<(at&63)-1)))
+		n += int(bit)
+		found |= bit << (i & 63)
+	}
+	return found
 }
 
 // Fill sets every slot to v.

@@ -92,16 +92,54 @@ func gathersAndSpreads[T uint16 | uint32 | uint64](t *testing.T, random *rand.Ra
 		}
 	}
 	dense, got := fenced(t, make([]T, len(indices)+random.IntN(12)))[:len(indices)], fenced(t, slices.Repeat([]T{7}, n))
-	if !Gather(dense, entries, fenced(t, indices)) {
+	shift, shifted := random.IntN(100)-50, slices.Clone(indices)
+	for i := range shifted {
+		shifted[i] -= uint32(shift)
+	}
+	if !Gather(dense, entries, fenced(t, shifted), shift) {
 		return false
 	}
 	Spread(got, dense, fenced(t, bitmap))
-	return slices.Equal(got, want) && (len(indices) == 0 || !Gather(dense, entries[:slices.Max(indices)], indices))
+	return slices.Equal(got, want) && (len(indices) == 0 || !Gather(dense, entries[:slices.Max(indices)], shifted, shift))
 }
 
 func TestGatherAndSpread(t *testing.T) {
 	eachWay(t, 200, func(random *rand.Rand) bool {
 		return gathersAndSpreads[uint16](t, random) && gathersAndSpreads[uint32](t, random) && gathersAndSpreads[uint64](t, random)
+	})
+}
+
+func TestAscend(t *testing.T) {
+	eachWay(t, 500, func(random *rand.Rand) bool {
+		last, want := int32(-20), true
+		values := append([]int32{-20}, randomOf(random.IntN(40), func() int32 {
+			step := random.Int32N(50) - 1
+			last, want = last+step, want && step > 0
+			return last
+		})...)
+		return Ascend(fenced(t, values)) == want
+	})
+}
+
+func TestRank(t *testing.T) {
+	eachWay(t, 300, func(random *rand.Rand) bool {
+		bitmap, before, shift := fenced(t, randomOf(4, random.Uint64)), make([]int32, 4), random.IntN(100)-50
+		var places, want []int32
+		var rank int32
+		var wantFound uint64
+		for at := range 256 {
+			bit := bitmap[at/64] >> (at % 64) & 1
+			if at%64 == 0 {
+				before[at/64] = rank
+			}
+			if len(places) < 64 && random.IntN(4) == 0 {
+				wantFound |= bit << len(places)
+				places, want = append(places, int32(at-shift)), append(want, []int32{rank}[:bit]...)
+			}
+			rank += int32(bit)
+		}
+		got := fenced(t, make([]int32, len(places)))
+		return Rank(got, bitmap, fenced(t, before), fenced(t, places), shift) == wantFound && slices.Equal(got[:len(want)], want)
 	})
 }
 

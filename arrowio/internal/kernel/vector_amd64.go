@@ -40,11 +40,11 @@ func unpackVectors(out []uint32, packed []byte, width int) (done int) {
 	return 8 * groups
 }
 
-func greatestOfVectors(values []uint32) (done int, greatest uint32) {
+func greatestOfVectors(values []uint32, shift uint32) (done int, greatest uint32) {
 	if !useAVX2 || len(values) < 16 {
 		return 0, 0
 	}
-	return len(values) &^ 15, greatestAVX2(&values[0], len(values)/16)
+	return len(values) &^ 15, greatestAVX2(&values[0], len(values)/16, shift)
 }
 
 func vectorsWithin(values []int64, limit int64) (done int, ok bool) {
@@ -54,18 +54,32 @@ func vectorsWithin(values []int64, limit int64) (done int, ok bool) {
 	return len(values) &^ 3, withinAVX2(&values[0], len(values)/4, limit)
 }
 
+func vectorsAscend(values []int32) (done int, ok bool) {
+	if !useAVX2 || len(values) <= 8 {
+		return 0, true
+	}
+	return (len(values) - 1) &^ 7, ascendAVX2(&values[0], (len(values)-1)/8)
+}
+
+func rankFast(out []int32, bitmap []uint64, before, places []int32, shift int) (found uint64, done bool) {
+	if !useAVX2 || len(places) == 0 || len(bitmap) == 0 {
+		return 0, false
+	}
+	return rankBMI2(&out[0], bitmap, &before[0], places, shift)
+}
+
 // gatherVectors checks all indices first, so that the loop that follows them needs no check. It does without the gather
 // instructions, which many processors run slower than single loads.
-func gatherVectors[T Word](out, entries []T, indices []uint32) (done int) {
-	done, greatest := greatestOfVectors(indices)
+func gatherVectors[T Word](out, entries []T, indices []uint32, shift uint32) (done int) {
+	done, greatest := greatestOfVectors(indices, shift)
 	if done == 0 || int(greatest) >= len(entries) {
 		return 0
 	}
 	switch unsafe.Sizeof(out[0]) {
 	case 4:
-		gather32(unsafe.Pointer(&out[0]), unsafe.Pointer(&entries[0]), &indices[0], done/4)
+		gather32(unsafe.Pointer(&out[0]), unsafe.Pointer(&entries[0]), &indices[0], done/4, shift)
 	case 8:
-		gather64(unsafe.Pointer(&out[0]), unsafe.Pointer(&entries[0]), &indices[0], done/4)
+		gather64(unsafe.Pointer(&out[0]), unsafe.Pointer(&entries[0]), &indices[0], done/4, shift)
 	default:
 		return 0
 	}
@@ -113,19 +127,25 @@ func squeezeVectors(dst, src []byte, offsets []int64) (done, from, to int) {
 func unpackAVX2(out *uint32, packed *byte, groups, width int, how *unpacking)
 
 //go:noescape
-func greatestAVX2(values *uint32, pairs int) uint32
+func greatestAVX2(values *uint32, pairs int, shift uint32) uint32
 
 //go:noescape
 func withinAVX2(values *int64, vectors int, limit int64) bool
 
 //go:noescape
-func gather32(out, entries unsafe.Pointer, indices *uint32, fours int)
+func gather32(out, entries unsafe.Pointer, indices *uint32, fours int, shift uint32)
 
 //go:noescape
-func gather64(out, entries unsafe.Pointer, indices *uint32, fours int)
+func gather64(out, entries unsafe.Pointer, indices *uint32, fours int, shift uint32)
 
 //go:noescape
 func spread32AVX2(out, dense unsafe.Pointer, bitmap *uint64, vectors int, table *[256][8]int8)
 
 //go:noescape
 func squeezeAVX2(dst, src []byte, offsets []int64) (done, from, to int)
+
+//go:noescape
+func ascendAVX2(values *int32, vectors int) bool
+
+//go:noescape
+func rankBMI2(out *int32, bitmap []uint64, before *int32, places []int32, shift int) (found uint64, ok bool)

@@ -30,16 +30,21 @@ group:
 	VZEROUPPER
 	RET
 
-// func greatestAVX2(values *uint32, pairs int) uint32
-TEXT ·greatestAVX2(SB), NOSPLIT, $0-20
-	MOVQ  values+0(FP), SI
-	MOVQ  pairs+8(FP), CX
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
+// func greatestAVX2(values *uint32, pairs int, shift uint32) uint32
+TEXT ·greatestAVX2(SB), NOSPLIT, $0-28
+	MOVQ         values+0(FP), SI
+	MOVQ         pairs+8(FP), CX
+	MOVL         shift+16(FP), AX
+	VMOVD        AX, X2
+	VPBROADCASTD X2, Y2
+	VPXOR        Y0, Y0, Y0
+	VPXOR        Y1, Y1, Y1
 
 pair:
-	VPMAXUD      (SI), Y0, Y0
-	VPMAXUD      32(SI), Y1, Y1
+	VPADDD       (SI), Y2, Y3
+	VPADDD       32(SI), Y2, Y4
+	VPMAXUD      Y3, Y0, Y0
+	VPMAXUD      Y4, Y1, Y1
 	ADDQ         $64, SI
 	DECQ         CX
 	JNZ          pair
@@ -51,7 +56,7 @@ pair:
 	VPSHUFD      $0xb1, X0, X1
 	VPMAXUD      X1, X0, X0
 	VMOVD        X0, AX
-	MOVL         AX, ret+16(FP)
+	MOVL         AX, ret+24(FP)
 	VZEROUPPER
 	RET
 
@@ -80,15 +85,77 @@ vector:
 	VZEROUPPER
 	RET
 
+// func ascendAVX2(values *int32, vectors int) bool
+TEXT ·ascendAVX2(SB), NOSPLIT, $0-17
+	MOVQ     values+0(FP), SI
+	MOVQ     vectors+8(FP), CX
+	VPCMPEQD Y0, Y0, Y0
+
+vector:
+	VMOVDQU   4(SI), Y1
+	VPCMPGTD  (SI), Y1, Y1
+	VPAND     Y1, Y0, Y0
+	ADDQ      $32, SI
+	DECQ      CX
+	JNZ       vector
+	VPMOVMSKB Y0, AX
+	INCL      AX
+	SETEQ     ret+16(FP)
+	VZEROUPPER
+	RET
+
+// func rankBMI2(out *int32, bitmap []uint64, before *int32, places []int32, shift int) (found uint64, ok bool)
+// It gives up at a place that lies outside the bitmap.
+TEXT ·rankBMI2(SB), NOSPLIT, $0-81
+	MOVQ out+0(FP), DI
+	MOVQ bitmap_base+8(FP), BX
+	MOVQ bitmap_len+16(FP), R10
+	MOVQ before+32(FP), R11
+	MOVQ places_base+40(FP), SI
+	MOVQ places_len+48(FP), R12
+	MOVQ shift+64(FP), R13
+	XORL CX, CX
+	XORL R14, R14
+
+place:
+	MOVLQSX (SI)(CX*4), AX
+	ADDQ    R13, AX
+	MOVQ    AX, DX
+	SHRQ    $6, DX
+	CMPQ    DX, R10
+	JCC     stop
+	MOVQ    (BX)(DX*8), R8
+	ANDL    $63, AX
+	SHRXQ   AX, R8, R9
+	BZHIQ   AX, R8, R8
+	POPCNTQ R8, R8
+	ADDL    (R11)(DX*4), R8
+	MOVL    R8, (DI)
+	ANDL    $1, R9
+	LEAQ    (DI)(R9*4), DI
+	SHLXQ   CX, R9, R9
+	ORQ     R9, R14
+	INCQ    CX
+	CMPQ    CX, R12
+	JLT     place
+
+stop:
+	MOVQ  R14, found+72(FP)
+	CMPQ  CX, R12
+	SETEQ ok+80(FP)
+	RET
+
 // GATHER copies four entries of a size at a time, for which MOVE is the instruction.
 #define GATHER(MOVE, size) \
 four:                           \
 	MOVQ (SI), AX               \
 	MOVQ 8(SI), DX              \
-	MOVL AX, R8                 \
-	MOVL DX, R9                 \
+	LEAL (AX)(R10*1), R8        \
+	LEAL (DX)(R10*1), R9        \
 	SHRQ $32, AX                \
 	SHRQ $32, DX                \
+	ADDL R10, AX                \
+	ADDL R10, DX                \
 	MOVE (BX)(R8*size), R8      \
 	MOVE (BX)(AX*size), AX      \
 	MOVE (BX)(R9*size), R9      \
@@ -102,21 +169,23 @@ four:                           \
 	DECQ CX                     \
 	JNZ  four
 
-// func gather32(out, entries unsafe.Pointer, indices *uint32, fours int)
-TEXT ·gather32(SB), NOSPLIT, $0-32
+// func gather32(out, entries unsafe.Pointer, indices *uint32, fours int, shift uint32)
+TEXT ·gather32(SB), NOSPLIT, $0-36
 	MOVQ out+0(FP), DI
 	MOVQ entries+8(FP), BX
 	MOVQ indices+16(FP), SI
 	MOVQ fours+24(FP), CX
+	MOVL shift+32(FP), R10
 	GATHER(MOVL, 4)
 	RET
 
-// func gather64(out, entries unsafe.Pointer, indices *uint32, fours int)
-TEXT ·gather64(SB), NOSPLIT, $0-32
+// func gather64(out, entries unsafe.Pointer, indices *uint32, fours int, shift uint32)
+TEXT ·gather64(SB), NOSPLIT, $0-36
 	MOVQ out+0(FP), DI
 	MOVQ entries+8(FP), BX
 	MOVQ indices+16(FP), SI
 	MOVQ fours+24(FP), CX
+	MOVL shift+32(FP), R10
 	GATHER(MOVQ, 8)
 	RET
 

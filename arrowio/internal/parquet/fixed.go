@@ -121,8 +121,7 @@ func (d *decoder) pick(dst []byte, size int, s selection) error {
 		return err
 	}
 	if size < len(movers) && movers[size] != nil {
-		movers[size].pick(dst, d.values, s)
-		return nil
+		return movers[size].pick(dst, d.values, s)
 	}
 	for i, place := range s.places {
 		copy(dst[i*size:], d.values[(s.first+int(place))*size:][:size])
@@ -132,7 +131,7 @@ func (d *decoder) pick(dst []byte, size int, s selection) error {
 
 // A mover moves values of one width.
 type mover interface {
-	pick(dst, values []byte, s selection)
+	pick(dst, values []byte, s selection) error
 	spread(dst, dense []byte, valid []uint64)
 	lookUp(r *Reader, dst, dictionary []byte, indices *hybrid, s selection) error
 }
@@ -141,11 +140,8 @@ var movers = [...]mover{1: moverOf[uint8]{}, 2: moverOf[uint16]{}, 4: moverOf[ui
 
 type moverOf[T kernel.Word] struct{}
 
-func (moverOf[T]) pick(dst, values []byte, s selection) {
-	out, in := arrow.GetData[T](dst)[:len(s.places)], arrow.GetData[T](values)
-	for i, place := range s.places {
-		out[i] = in[s.first+int(place)]
-	}
+func (moverOf[T]) pick(dst, values []byte, s selection) error {
+	return gather(arrow.GetData[T](dst), arrow.GetData[T](values), 0, s)
 }
 
 func (moverOf[T]) spread(dst, dense []byte, valid []uint64) {
@@ -176,7 +172,7 @@ func (moverOf[T]) lookUp(r *Reader, dst, dictionary []byte, indices *hybrid, s s
 		if err := indices.readSelected(codes, some); err != nil {
 			return err
 		}
-		if !kernel.Gather(out, entries, codes) {
+		if !kernel.Gather(out, entries, codes, 0) {
 			return errIndex
 		}
 		out = out[some.count:]

@@ -4,6 +4,10 @@ import (
 	"encoding/binary"
 	"errors"
 	"math/bits"
+
+	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/trefoil-engine/trefoil/arrowio/internal/kernel"
 )
 
 // A selection names some of a page's rows, or of its values, in ascending order.
@@ -18,6 +22,14 @@ func (s selection) end() int {
 		return s.first + s.count
 	}
 	return s.first + int(s.places[s.count-1]) + 1
+}
+
+// gather copies the values at a selection's places. Values starts at the page's value number start.
+func gather[T kernel.Word](out, values []T, start int, s selection) error {
+	if !kernel.Gather(out, values, arrow.GetData[uint32](arrow.GetBytes(s.places)), s.first-start) {
+		return errTruncated
+	}
+	return nil
 }
 
 // levels says which rows of a page have a value. A row has one if its definition level is the leaf's greatest:
@@ -144,7 +156,8 @@ func (r *resolver) resolve(l *levels, rows selection) (values selection, valid [
 	} else {
 		places := sized(&r.places, rows.count)
 		for i := range valid {
-			valid[i], values.count = l.resolveWord(places, values.count, rows.first, rows.places[64*i:min(64*i+64, rows.count)])
+			valid[i] = kernel.Rank(places[values.count:], l.valid, l.ranks, rows.places[64*i:min(64*i+64, rows.count)], rows.first)
+			values.count += bits.OnesCount64(valid[i])
 		}
 		values.places = places[:values.count]
 	}
@@ -152,16 +165,4 @@ func (r *resolver) resolve(l *levels, rows selection) (values selection, valid [
 		return values, nil
 	}
 	return values, valid
-}
-
-// resolveWord appends to places[:n] the values of up to 64 rows. It has no branch on a row's bit, which would be hard to predict.
-func (l *levels) resolveWord(places []int32, n, first int, rows []int32) (valid uint64, count int) {
-	for i, place := range rows {
-		row := first + int(place)
-		bit := l.valid[row>>6] >> (row & 63) & 1
-		places[n] = int32(l.rank(row))
-		n += int(bit)
-		valid |= bit << (i & 63)
-	}
-	return valid, n
 }

@@ -67,10 +67,15 @@ func (c *column) chooseOrder(declared int, w writer) {
 	case !sound:
 	case integer:
 		c.order = orderUnsigned
-	case c.text() && !c.uuid:
-		c.order = orderBytes
-	case c.decimal && c.physical == typeFixedBytes && w.name != "parquet-cpp" && !w.before("parquet-cpp-arrow", 4, 0): // PARQUET-1655
-		c.order = orderDecimal
+	case c.text():
+		if !c.uuid && w.name != "parquet-go" { // Arrow's Go writer can miss empty strings, and does not copy the bounds that it keeps
+			c.order = orderBytes
+		}
+	case c.decimal && c.physical == typeFixedBytes:
+		// So many writers have compared these as unsigned bytes (PARQUET-1655 is one) that only two are trusted.
+		if w.name == "parquet-mr" || w.name == "parquet-cpp-arrow" && !w.before(w.name, 4, 0) {
+			c.order = orderDecimal
+		}
 	}
 }
 

@@ -106,20 +106,31 @@ func (h *hybrid) readSelected(out []uint32, s selection) error {
 		return h.read(out)
 	}
 	var batch [512]uint32
-	for i, end := 0, s.end(); i < len(s.places); {
-		start := s.first + int(s.places[i])
-		if err := h.seek(max(start&^7, min(start, h.position))); err != nil {
+	for end := s.end(); len(s.places) > 0; {
+		// Going back to the start of a group of eight keeps to the fast way of unpacking.
+		wanted := s.first + int(s.places[0])
+		if err := h.seek(max(wanted&^7, min(wanted, h.position))); err != nil {
 			return err
 		}
-		shift, decoded := s.first-h.position, batch[:min(len(batch), end-h.position)]
+		start, decoded := h.position, batch[:min(len(batch), end-h.position)]
 		if err := h.read(decoded); err != nil {
 			return err
 		}
-		for ; i < len(s.places) && uint(shift+int(s.places[i])) < uint(len(decoded)); i++ {
-			out[i] = decoded[shift+int(s.places[i])]
+		n := countBelow(s.places[:min(len(s.places), len(batch))], int32(h.position-s.first))
+		if err := gather(out, decoded, start, selection{first: s.first, places: s.places[:n]}); err != nil {
+			return err
 		}
+		out, s.places = out[n:], s.places[n:]
 	}
 	return nil
+}
+
+// countBelow returns how many of some ascending places are less than limit. It has no branch on them, which would be hard to predict.
+func countBelow(places []int32, limit int32) (n int) {
+	for size := len(places); size > 1; size -= size / 2 {
+		n += size / 2 & int((places[n+size/2-1]-limit)>>31)
+	}
+	return n - int((places[n]-limit)>>31)
 }
 
 // decodeBits reads n one-bit values into a zeroed bitmap that has a word to spare.
