@@ -42,6 +42,9 @@ func TestLimitStopsWhatCanStop(t *testing.T) {
 		"SELECT p * 2, (SELECT max(x) FROM r WHERE r.id = q) FROM (" + pairs + " GROUP BY 1, 2)",
 		"WITH w AS (" + pairs + ") SELECT * FROM w UNION ALL SELECT q, p FROM w",
 		"WITH w AS (" + pairs + ") SELECT u.p, v.q FROM w u JOIN w v ON u.q = v.p",
+		"WITH w AS (" + pairs + ") SELECT u.q, v.q FROM w u JOIN w v ON u.p = v.p + 15000 WHERE v.q = 29999",
+		"SELECT l.id, r.id FROM l JOIN r USING (g) WHERE (r.x + 1) % 100000 = 89998 AND l.a % 2 = 0",
+		"SELECT l.id, r.id, m.a, s.x FROM l JOIN r USING (g) JOIN l m USING (g) JOIN r s USING (g)",
 	} {
 		expectLinear(t, e, "SELECT count(*) FROM ("+sql+" LIMIT 10 OFFSET 2)", "10")
 		expectLinear(t, e, sql+" LIMIT 0")

@@ -30,23 +30,17 @@ func (r *Run) join(b *logical.Block, limit int64) *execution {
 func (r *Run) joinTables(b *logical.Block, tables []*catalog.Table, limit int64) *execution {
 	timer := r.Session.Clock
 	defer timer.Enter(timer.Enter(clock.Reduce))
-	// Filters are computed ahead only for a join, and not if that may stop early.
+	// Filters are computed ahead only for a join. One that may stop early does without, if it can.
 	stops := !b.Grouped && limit != noLimit
-	planned := r.plannedFor(variant{b, len(b.Atoms) > 1 && !stops, stops})
-	var data *reduce.Join
-	if err := fault.Catch(func() { data = r.reduce(planned, tables) }); errors.Is(err, errFilterFailed) {
-		planned = r.plannedFor(variant{b, false, stops})
-		data = r.reduce(planned, tables)
-	} else if err != nil {
-		fault.Fail(err)
+	data, report := r.prepare(variant{b, len(b.Atoms) > 1 && !stops, stops}, tables)
+	if stops && !data.Empty && report.program.plan.RepeatsFilter() {
+		data.Discard()
+		r.Blocks = r.Blocks[:len(r.Blocks)-1]
+		data, report = r.prepare(variant{b, true, stops}, tables)
 	}
-	report := r.newReport(planned.graph, tables)
-	if report.noteRows(data); data.Empty {
+	if data.Empty {
 		return nil
 	}
-	shape := data.Shape()
-	timer.Enter(clock.Plan)
-	report.program = r.programFor(planned, shape)
 	if r.Generated != nil {
 		r.Generated(report.program.unit, b != r.planned)
 	}
@@ -58,6 +52,27 @@ func (r *Run) joinTables(b *logical.Block, tables []*catalog.Table, limit int64)
 	_, report.native = code.Func()
 	report.CacheHit = code.CacheHit()
 	return r.start(data, code, report)
+}
+
+// prepare reduces a block's tables, and plans the join of any rows that are left.
+func (r *Run) prepare(v variant, tables []*catalog.Table) (data *reduce.Join, report *BlockReport) {
+	r.Session.Clock.Enter(clock.Reduce)
+	planned := r.plannedFor(v)
+	if err := fault.Catch(func() { data = r.reduce(planned, tables) }); errors.Is(err, errFilterFailed) {
+		v.ahead = false
+		planned = r.plannedFor(v)
+		data = r.reduce(planned, tables)
+	} else if err != nil {
+		fault.Fail(err)
+	}
+	report = r.newReport(planned.graph, tables)
+	report.noteRows(data)
+	if !data.Empty {
+		shape := data.Shape()
+		r.Session.Clock.Enter(clock.Plan)
+		report.program = r.programFor(planned, shape)
+	}
+	return data, report
 }
 
 // reduce reduces a block's tables. A new index can change which steps are best, and so call for

@@ -90,6 +90,21 @@ type Input struct {
 	Kept   bool // its tries last between queries
 }
 
+// RepeatsFilter reports whether an inner loop tests a predicate over its own atom alone. It would
+// then go through the same rejected rows at each turn of the loops around it.
+func (p *Plan) RepeatsFilter() bool {
+	last := p.Pipelines[len(p.Pipelines)-1]
+	return slices.ContainsFunc(slices.Concat(last.Inputs, p.Dependents), func(in *Input) bool {
+		if in.Atom == nil || len(last.Nodes) > 0 && last.Nodes[0].Open == in || len(in.Levels) > 0 && in.Unique() {
+			return false
+		}
+		return slices.ContainsFunc(slices.Concat(p.Graph.Residual, in.Atom.Conditions), func(e *logical.Expr) bool {
+			isOwn := slices.Equal(hypergraph.AtomsOf(e), []int{in.Atom.ID})
+			return isOwn && (in.Atom.Role == logical.Inner || slices.Contains(in.Atom.Conditions, e))
+		})
+	})
+}
+
 // Unique reports whether each leaf of the input's trie has one row.
 func (in *Input) Unique() bool {
 	return slices.ContainsFunc(in.Levels, func(v *hypergraph.Variable) bool { return in.key(v).unique })

@@ -79,6 +79,9 @@ func (g *generator) relation(depth, width int) (r logical.Relation) {
 	default:
 		r = g.block(depth, width)
 	}
+	if g.IntN(20) == 0 {
+		r = &logical.Sort{Input: r, Limit: 1 << 20} // which rows a bare LIMIT keeps is defined only if it keeps all
+	}
 	g.made = append(g.made, r)
 	return r
 }
@@ -140,7 +143,11 @@ func (g *generator) block(depth, width int) *logical.Block {
 		if i > 0 || g.IntN(10) == 0 {
 			a.Role = oneOf(g, logical.Inner, logical.Inner, logical.Inner, logical.Left, logical.Left, logical.Single, logical.Mark)
 		}
-		if b.Atoms = append(b.Atoms, a); a.Role == logical.Inner {
+		if a.Role == logical.Mark && g.IntN(4) == 0 {
+			a.Input = g.pairs()
+		}
+		b.Atoms = append(b.Atoms, a)
+		if a.Role == logical.Inner {
 			b.Where = append(b.Where, g.links(all, columnsOf(b, i))...)
 			all.columns = append(all.columns, columnsOf(b, i)...)
 		}
@@ -161,6 +168,14 @@ func (g *generator) block(depth, width int) *logical.Block {
 			b.Select = append(b.Select, g.number(all, 2))
 		}
 	}
+	return b
+}
+
+// pairs returns a join with a column of each side.
+func (g *generator) pairs() *logical.Block {
+	b := &logical.Block{Columns: fieldsOf(2), Atoms: []*logical.Atom{{Name: "p", Input: g.scan(2)}, {Name: "q", Input: g.scan(2)}}}
+	left, right := columnsOf(b, 0), columnsOf(b, 1)
+	b.Where, b.Select = []*logical.Expr{logical.Predicate(logical.OpEq, left[0], right[0])}, []*logical.Expr{left[1], right[1]}
 	return b
 }
 

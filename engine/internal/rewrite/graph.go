@@ -8,18 +8,28 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
-// clone returns the working copy, which shares what r shares. Rules never change a Scan, a Values,
-// an expression, a Tree or a list of fields, so those are not copied.
+// clone returns the working copy, which shares what r shares.
 func clone(r logical.Relation, copies map[logical.Relation]logical.Relation) logical.Relation {
 	c, copied := copies[r]
 	if copied {
 		return c
 	}
+	c = shallowCopy(r)
+	for input := range inputs(c) {
+		*input = clone(*input, copies)
+	}
+	copies[r] = c
+	return c
+}
+
+// shallowCopy returns a copy of r with the same inputs. Rules never change a Scan, a Values, an
+// expression, a Tree or a list of fields, so those are not copied.
+func shallowCopy(r logical.Relation) logical.Relation {
 	switch r := r.(type) {
 	case *logical.Sort:
-		c = &logical.Sort{Input: r.Input, Keys: slices.Clone(r.Keys), Offset: r.Offset, Limit: r.Limit}
+		return &logical.Sort{Input: r.Input, Keys: slices.Clone(r.Keys), Offset: r.Offset, Limit: r.Limit}
 	case *logical.Union:
-		c = &logical.Union{Columns: r.Columns, Inputs: slices.Clone(r.Inputs)}
+		return &logical.Union{Columns: r.Columns, Inputs: slices.Clone(r.Inputs)}
 	case *logical.Block:
 		b := *r
 		b.Where, b.Select, b.Aggregates = slices.Clone(r.Where), slices.Clone(r.Select), slices.Clone(r.Aggregates)
@@ -27,15 +37,9 @@ func clone(r logical.Relation, copies map[logical.Relation]logical.Relation) log
 		for i, a := range r.Atoms {
 			b.Atoms[i] = &logical.Atom{Name: a.Name, Input: a.Input, Role: a.Role, On: slices.Clone(a.On)}
 		}
-		c = &b
-	default:
-		return r
+		return &b
 	}
-	for input := range inputs(c) {
-		*input = clone(*input, copies)
-	}
-	copies[r] = c
-	return c
+	return r
 }
 
 // inputs yields each place where r names another relation.

@@ -21,8 +21,10 @@ import "github.com/trefoil-engine/trefoil/engine/internal/logical"
 type stage uint8
 
 const (
+	// expand rules run on the whole query, first.
+	expand stage = iota
 	// reshape rules are repeated on each relation until none of them applies.
-	reshape stage = iota
+	reshape
 	// spread rules run once on each relation, from the outside in, so what one hands to an input
 	// travels on. Repeating them would derive again what they have moved.
 	spread
@@ -44,6 +46,7 @@ type rule struct {
 }
 
 var rules = []rule{
+	{"unshare", expand, unshare},
 	{"list", reshape, inPlace(tabulate)},
 	{"split", reshape, inPlace(split)},
 	{"unsort", reshape, unsort},
@@ -73,7 +76,8 @@ var rules = []rule{
 func Normalize(r logical.Relation) logical.Relation { return newRewriter().normalize(r) }
 
 func (w *rewriter) normalize(r logical.Relation) logical.Relation {
-	r = w.pass(clone(r, map[logical.Relation]logical.Relation{}), reshape)
+	r, _ = w.run(clone(r, map[logical.Relation]logical.Relation{}), expand)
+	r = w.pass(r, reshape)
 	r = w.prune(r)
 	r = w.pass(r, spread)
 	r = w.pass(r, reshape)
