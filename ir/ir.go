@@ -18,6 +18,10 @@
 // Every join key is a code: an int32 that the host has given to each distinct value, negative for
 // one that joins nothing. So tries know one key type. A program holds no literal of the query, and
 // its names are only labels, which the plan hash and the generated code leave out.
+//
+// The passes assume a program that passes [Check]. They may evaluate an operation on rows that the
+// original would not, unless it is marked as having effects. Steps are a flat list rather than a tree of
+// terms so that a pass is mostly a matter of moving steps, and a printer one of nesting them.
 package ir
 
 // Program computes one join block. Its pipelines run in order, and the last gives the answer.

@@ -3,6 +3,11 @@
 // A variable is a class of columns that equalities tie together, and a member is one atom's column in
 // it. The clover query has the atoms R, S and T, and one variable x with a member in each. What is not
 // an equality of two columns is a filter of one atom, or else a residual predicate.
+//
+// It assumes a normalised block, in which every key is an equality of two bare columns. A [Graph] depends
+// on the query alone and a [Shape] holds all that a plan may know of the data. They are kept apart so
+// that reduction and the planner need not know each other, and so that a plan can be used again for
+// as long as the shape stays the same.
 package hypergraph
 
 import (

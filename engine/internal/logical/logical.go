@@ -5,6 +5,10 @@
 // inner atoms, each a [Scan], two equalities in Where and a column reference for each output.
 //
 // A query is a graph without cycles. A relation that two atoms share is computed once.
+//
+// The binder makes these values and the rewriter normalises them. Later steps may assume that they are
+// well typed, and do not change them. One kind of block stands for every join and grouping, because
+// the back end plans a block as a whole, and a tree of binary operators would only hide it.
 package logical
 
 import (

@@ -39,7 +39,8 @@ func joinedRows(left, right *estimate) (rows float64, on *key) {
 	for i, k := range right.keys {
 		if other := left.key(k.variable); other != nil {
 			divisor := max(k.distinct, other.distinct)
-			if strongest, all = max(strongest, divisor), all*divisor; on == nil {
+			strongest, all = max(strongest, divisor), all*divisor
+			if on == nil {
 				on = &right.keys[i]
 			}
 		}

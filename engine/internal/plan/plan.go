@@ -9,6 +9,11 @@
 //	generic  [[R(x), S(x), T(x)], [R(a)], [S(b)]]
 //
 // An input's trie has a level for each variable that is bound before the input's rows are visited.
+//
+// The planner assumes that reduction has run, and sees only the graph and the shape that it left. So its
+// sizes are measured rather than guessed from filters, and the same shape always gives the same plan.
+// It takes a product only where no key connects the atoms, where one side has a single row, or where
+// the written order is asked for.
 package plan
 
 import (

@@ -64,7 +64,8 @@ func Aggregate(name string, arg *logical.Expr) (parts []logical.Aggregate, finis
 	}
 	err = fault.Catch(func() {
 		var combine finisher
-		if parts, combine = aggregatesByName[name].split(arg); parts == nil {
+		parts, combine = aggregatesByName[name].split(arg)
+		if parts == nil {
 			mismatch(name, arg)
 		}
 		finish = func(results []*logical.Expr) (*logical.Expr, error) {

@@ -119,7 +119,8 @@ func appendClock(b []byte, micros uint64, nanos int64) []byte {
 	b = append(appendPadded(b, seconds/3600, 2), ':')
 	b = append(appendPadded(b, seconds/60%60, 2), ':')
 	b = appendPadded(b, seconds%60, 2)
-	if nanos += int64(micros%microsPerSecond) * 1000; nanos != 0 {
+	nanos += int64(micros%microsPerSecond) * 1000
+	if nanos != 0 {
 		b = bytes.TrimRight(appendPadded(append(b, '.'), nanos, 9), "0")
 	}
 	return b

@@ -42,7 +42,8 @@ func (p foldedPiece) cutFirst(s string) (rest string, ok bool) {
 	const caseBit = 'a' - 'A'
 	for i, c := range s {
 		if c >= utf8.RuneSelf || c|caseBit == p[0]|caseBit || p[0] == anyCharacter {
-			if rest, ok = p.cutPrefix(s[i:]); ok {
+			rest, ok = p.cutPrefix(s[i:])
+			if ok {
 				return rest, true
 			}
 		}

@@ -9,9 +9,8 @@ import (
 )
 
 // A date or timestamp is infinite if its machine value is its type's [types.Type.Infinity] or the negation
-// of that. So comparing, joining and sorting need know nothing of it. A function does one of two
-// things with it: one that gives an instant passes it on, and one that gives a part or a count gives NULL.
-// No finite instant may turn into it.
+// of that. So comparing, joining and sorting need know nothing of it. A function that gives an
+// instant passes it on, and one that gives a part or a count gives NULL. No finite instant may turn into it.
 
 func isInfinite(t types.Type, v int64) bool { return v == t.Infinity() || v == -t.Infinity() }
 

@@ -62,7 +62,8 @@ func parseInterval(text string) (v types.Wide, ok bool) {
 	err := fault.Catch(func() {
 		var total span
 		for first := true; first || ok && s.rest != ""; first = false {
-			if s.skipSpaces(); !first && s.skip("ago") {
+			s.skipSpaces()
+			if !first && s.skip("ago") {
 				total, ok = total.times(-1), s.rest == ""
 				break
 			}

@@ -102,7 +102,8 @@ func strftime(name string, args []*logical.Expr) *logical.Expr {
 }
 
 func strptime(name string, args []*logical.Expr) *logical.Expr {
-	if args = texts(args, 2, 2); args == nil {
+	args = texts(args, 2, 2)
+	if args == nil {
 		return nil
 	}
 	l, format, t := layoutOf(name, args[1]), quote(args[1].Value.String), timestamp

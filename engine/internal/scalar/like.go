@@ -43,12 +43,14 @@ func parseLike(pattern, escape string) likePattern {
 	for i := 0; i < len(pattern); i++ {
 		switch {
 		case escape != "" && strings.HasPrefix(pattern[i:], escape):
-			if i += len(escape); i == len(pattern) {
+			i += len(escape)
+			if i == len(pattern) {
 				fault.Failf("the pattern %q ends with its escape character", pattern)
 			}
 			text = append(text, pattern[i])
 		case pattern[i] == '%':
-			if endRun(); len(current) > 0 || len(p) == 0 {
+			endRun()
+			if len(current) > 0 || len(p) == 0 {
 				p, current = append(p, current), nil
 			}
 		case pattern[i] == '_':
@@ -81,7 +83,8 @@ func (p piece) cutPrefix(s string) (rest string, ok bool) {
 			}
 			s = s[nextCharacter(s, 0):]
 		}
-		if s, ok = strings.CutPrefix(s, r.text); !ok {
+		s, ok = strings.CutPrefix(s, r.text)
+		if !ok {
 			return "", false
 		}
 	}
@@ -91,7 +94,8 @@ func (p piece) cutPrefix(s string) (rest string, ok bool) {
 // cutSuffix returns what precedes a match of p at the end of s.
 func (p piece) cutSuffix(s string) (rest string, ok bool) {
 	for _, r := range slices.Backward(p) {
-		if s, ok = strings.CutSuffix(s, r.text); !ok {
+		s, ok = strings.CutSuffix(s, r.text)
+		if !ok {
 			return "", false
 		}
 		for skip := r.skip; skip > 0; s = s[:len(s)-1] {
@@ -108,7 +112,8 @@ func (p piece) cutSuffix(s string) (rest string, ok bool) {
 
 // cutFirst returns what follows the first match in s of p, which is not empty.
 func (p piece) cutFirst(s string) (rest string, ok bool) {
-	if s, ok = (piece{{skip: p[0].skip}}).cutPrefix(s); !ok {
+	s, ok = (piece{{skip: p[0].skip}}).cutPrefix(s)
+	if !ok {
 		return "", false
 	}
 	for {
@@ -116,7 +121,8 @@ func (p piece) cutFirst(s string) (rest string, ok bool) {
 		if at < 0 {
 			return "", false
 		}
-		if rest, ok = p[1:].cutPrefix(s[at+len(p[0].text):]); ok {
+		rest, ok = p[1:].cutPrefix(s[at+len(p[0].text):])
+		if ok {
 			return rest, true
 		}
 		s = s[at+1:]
@@ -186,7 +192,8 @@ func (p likePattern) test(name string, x *logical.Expr) *logical.Expr {
 // With a constant part it is a LIKE.
 func affix(impl func(s, part string) bool, before, after bool) binder {
 	return func(name string, args []*logical.Expr) *logical.Expr {
-		if args = texts(args, 2, 2); args == nil {
+		args = texts(args, 2, 2)
+		if args == nil {
 			return nil
 		}
 		if !isValue(args[1]) {
@@ -209,7 +216,8 @@ func quote(s string) string { return "'" + strings.ReplaceAll(s, "'", "''") + "'
 
 // like binds LIKE and ILIKE of a text, a pattern and an optional escape.
 func like(name string, args []*logical.Expr) *logical.Expr {
-	if args = texts(args, 2, 3); args == nil {
+	args = texts(args, 2, 3)
+	if args == nil {
 		return nil
 	}
 	x, pattern, escape := args[0], args[1], Text("")

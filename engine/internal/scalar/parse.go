@@ -130,7 +130,8 @@ func accumulate(negative bool, runs [2]string, n int) (v types.Wide, ok bool) {
 			if run[i] == '_' {
 				continue
 			}
-			if n--; n >= 0 {
+			n--
+			if n >= 0 {
 				push(10, int64(run[i]-'0'))
 			} else {
 				push(1, oneIf(run[i] >= '5'))
@@ -194,7 +195,8 @@ func (s *scanner) clock(hourDigits int) (micros, nanos int64, ok bool) {
 	minutes, ok := s.number(2)
 	var seconds int64
 	if ok && s.skip(":") {
-		if seconds, ok = s.number(2); s.skip(".") {
+		seconds, ok = s.number(2)
+		if s.skip(".") {
 			nanos = s.billionths()
 		}
 	}
@@ -241,7 +243,8 @@ func parseInstant(text string, t types.Type) (types.Wide, bool) {
 		if !s.skip("T") {
 			s.skipSpaces()
 		}
-		if micros, nanos, ok = s.clock(2); ok {
+		micros, nanos, ok = s.clock(2)
+		if ok {
 			offset, ok = s.zone()
 		}
 	}

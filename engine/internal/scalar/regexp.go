@@ -98,7 +98,8 @@ func withPattern[A any](s search, f func(pattern, string, A) string, arg *logica
 // matching binds a test of a text against a regular expression, with some options built in.
 func matching(builtIn string) binder {
 	return func(name string, args []*logical.Expr) *logical.Expr {
-		if args = texts(args, 2, 3); args == nil {
+		args = texts(args, 2, 3)
+		if args == nil {
 			return nil
 		}
 		s := searchOf(name, args, 2)
@@ -119,7 +120,8 @@ func regexpExtract(name string, args []*logical.Expr) *logical.Expr {
 	if len(args) > 2 && args[2].Type != varchar {
 		group, args = args[2], slices.Delete(slices.Clone(args), 2, 3)
 	}
-	if args = texts(args, 2, 3); args == nil || !converts(group, bigint) {
+	args = texts(args, 2, 3)
+	if args == nil || !converts(group, bigint) {
 		return nil
 	}
 	return withPattern(searchOf(name, args, 2), pattern.extract, cast(group, bigint))
@@ -139,7 +141,8 @@ func (p pattern) extract(s string, group int64) string {
 }
 
 func regexpReplace(name string, args []*logical.Expr) *logical.Expr {
-	if args = texts(args, 3, 4); args == nil {
+	args = texts(args, 3, 4)
+	if args == nil {
 		return nil
 	}
 	return withPattern(searchOf(name, args, 3), pattern.replace, args[2])

@@ -125,7 +125,8 @@ func reverse(s string) string {
 	out.Grow(len(s))
 	for start, end := len(s), len(s); start > 0; {
 		r, size := utf8.DecodeLastRuneInString(s[:start])
-		if start -= size; start == 0 || r < utf8.RuneSelf || !unicode.IsMark(r) {
+		start -= size
+		if start == 0 || r < utf8.RuneSelf || !unicode.IsMark(r) {
 			out.WriteString(s[start:end])
 			end = start
 		}
