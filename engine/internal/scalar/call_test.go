@@ -183,12 +183,13 @@ func TestRowsDoNotAllocate(t *testing.T) {
 	ilike := impl("ilike", text, Text("%a_c%d")).(func(string) bool)
 	varying := impl("ilike", text, text).(func(s, pattern, escape string) bool)
 	product := impl("*", wide, wide).(func(a, b types.Wide) types.Wide)
-	year := impl("year", logical.ColumnOf(0, 0, date)).(func(int64) int64)
+	year := impl("year", logical.ColumnOf(0, 0, date)).(func(int64) (int64, bool))
 	parse := cast(text, wide.Type).Func.Impl.(func(string) types.Wide)
 	parseDate := cast(text, date).Func.Impl.(func(string) int64)
 	allocations := testing.AllocsPerRun(10, func() {
+		got, finite := year(parseDate("1998-09-02"))
 		if like("xABCd") || !ilike("xABCd") || !varying("xABCd", "%d", "") ||
-			product(parse("1.5"), one) != widen(150) || year(parseDate("1998-09-02")) != 1998 {
+			product(parse("1.5"), one) != widen(150) || got != 1998 || !finite {
 			t.Error("wrong result")
 		}
 	})
