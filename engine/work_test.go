@@ -89,6 +89,7 @@ func TestAnyAndAllCompareNoPairs(t *testing.T) {
 		"a >= ALL (SELECT x // 3 FROM r)":                                 "1",
 		"a >= ALL (SELECT x // 3 FROM r WHERE r.g = l.g)":                 "3",
 		"a > ANY (SELECT r.x + 29990 FROM l JOIN r USING (g))":            "9",
+		"a >= ALL (SELECT id FROM r WHERE r.g <> l.g)":                    "1",
 		"g = ALL (SELECT g FROM r WHERE r.g = l.g)":                       "30000",
 		"(g <> ANY (SELECT 1 FROM r)) IS FALSE":                           "10000",
 		"NOT EXISTS (SELECT 1 FROM r WHERE r.g = l.g AND r.id * 2 < l.a)": "3",

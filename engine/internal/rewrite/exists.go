@@ -6,7 +6,6 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
-	"github.com/trefoil-engine/trefoil/ir"
 )
 
 // A Mark atom asks only whether some row of its input matches. The rules here shrink the input to
@@ -80,77 +79,6 @@ func keepFirstRow(w *rewriter, b *logical.Block) (changed bool) {
 func (w *rewriter) computesValue(filter *logical.Expr) (computes bool) {
 	filter.Walk(func(e *logical.Expr) { computes = computes || len(e.Args) > 0 && e.Type.ID != types.Bool })
 	return computes
-}
-
-// keepExtremes serves a Mark atom that has one inequality besides its keys, as ANY and ALL have.
-// Some value is above x exactly if the greatest is, so each key needs only that one.
-func keepExtremes(w *rewriter, b *logical.Block) (changed bool) {
-	for i, a := range b.Atoms {
-		if a.Role != logical.Mark || w.isUnique(a.Input, nil, uniquenessDepth) {
-			continue
-		}
-		l := w.lookupOf(b, i)
-		if len(l.tests) != 1 {
-			continue
-		}
-		// A search of a stored table for a different value nearly always ends at once.
-		test, links := w.linkOf(l.tests[0], i)
-		if !links || test.op == logical.OpNe && len(l.keys) > 0 && isStored(a.Input) {
-			continue
-		}
-		if grouped := w.groupByKeys(b, i, l, test); grouped != nil {
-			a.Input, a.On, changed = grouped, l.outside, true
-			for column, key := range l.keys {
-				a.On = append(a.On, logical.Predicate(key.op, logical.ColumnOf(i, column, key.own.Type), key.other))
-			}
-			a.On = append(a.On, compareExtremes(grouped, i, test))
-		}
-	}
-	return changed
-}
-
-// groupByKeys returns the distinct keys of the rows of a Mark atom that pass its filters. It returns
-// nil if a filter or the test could fail on a row whose key is never looked up.
-func (w *rewriter) groupByKeys(b *logical.Block, atom int, l lookup, test link) *logical.Block {
-	a, inside := b.Atoms[atom], moveTo(0)
-	grouped := &logical.Block{Grouped: true, Atoms: []*logical.Atom{{Name: a.Name, Input: a.Input}}}
-	keys := slices.Clone(l.keys)
-	for i := range keys {
-		keys[i].own = inside.apply(keys[i].own)
-		addOutput(grouped, "key", keys[i].own)
-	}
-	needsGuard := len(keys) > 0 && (w.fallible(test.own) || slices.ContainsFunc(l.filters, w.fallible))
-	sources := keySources(b, keys)
-	if needsGuard && (len(sources) != 1 || len(sources[0]) < len(keys)) {
-		return nil
-	}
-	for _, keys := range sources {
-		source := keys[0].other.Atom
-		if needsGuard || isStored(b.Atoms[source].Input) && len(w.narrowingFilters(b, source)) > 0 {
-			w.joinSource(grouped, b, keys, logical.Mark)
-		}
-	}
-	grouped.Where = append(grouped.Where, inside.applyAll(l.filters)...)
-	return grouped
-}
-
-// compareExtremes gives a grouped block the aggregates that decide a test, and returns the test of
-// those, as columns of an atom.
-func compareExtremes(grouped *logical.Block, atom int, test link) *logical.Expr {
-	value := moveTo(0).apply(test.own)
-	compare := func(name string, aggregate logical.Aggregate) *logical.Expr {
-		grouped.Aggregates = append(grouped.Aggregates, aggregate)
-		grouped.Columns = append(grouped.Columns, types.Field{Name: name, Type: value.Type})
-		return logical.Predicate(test.op, logical.ColumnOf(atom, len(grouped.Columns)-1, value.Type), test.other)
-	}
-	var either []*logical.Expr
-	if test.op != logical.OpGt && test.op != logical.OpGe {
-		either = append(either, compare("min", logical.Aggregate{Op: ir.Min, Arg: value}))
-	}
-	if test.op != logical.OpLt && test.op != logical.OpLe {
-		either = append(either, compare("max", logical.Aggregate{Op: ir.Max, Arg: value}))
-	}
-	return scalar.Or(either...)
 }
 
 // joinAskers serves a Mark atom that looks at several atoms of a join. Even their distinct

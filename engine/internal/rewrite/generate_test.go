@@ -195,7 +195,7 @@ func (g *generator) depend(b *logical.Block, atom int, all scope) scope {
 		}
 		return after
 	}
-	if g.IntN(3) == 0 {
+	for range oneOf(g, 0, 0, 0, 1, 1, 2) {
 		a.On = append(a.On, logical.Predicate(oneOf(g, logical.OpNe, logical.OpLt, logical.OpGe), g.number(all, 1), g.number(scope{columns: own}, 1)))
 	}
 	if g.IntN(2) == 0 {
