@@ -11,7 +11,6 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/exec"
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
@@ -19,6 +18,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/rewrite"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/sql"
+	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -43,7 +43,7 @@ func public(err error) error {
 // parsed is a statement, with what is kept from its last run.
 type parsed struct {
 	*sql.Statement
-	ran  atomic.Bool
+	ran  atomic.Pointer[bound]
 	last atomic.Pointer[bound]
 }
 
@@ -63,7 +63,8 @@ func (c *core) parse(text string) (*parsed, error) {
 	return p, nil
 }
 
-// bound is a statement bound to arguments and tables.
+// bound is a statement bound to arguments and tables. It is kept with the statement, so it knows its
+// tables only by number, and keeps none alive that has been dropped or replaced.
 type bound struct {
 	*exec.Query
 	schema  *arrow.Schema
@@ -72,20 +73,31 @@ type bound struct {
 	uses    []use
 }
 
+// use is a table that a statement names.
 type use struct {
+	key    string // in its logical.Scan
 	origin *origin
-	table  *catalog.Table
+	id     uint64
 	isFile bool // named by read_parquet
 }
 
-func release(uses []use) {
-	for _, u := range uses {
-		u.table.Release()
+// tables is the tables of a query, by key, each retained.
+type tables map[string]*storage.Table
+
+func (ts tables) release() {
+	for _, t := range ts {
+		t.Release()
 	}
 }
 
-// bind returns a statement's query with its tables retained. It binds anew only if it must.
-func (c *core) bind(ctx context.Context, p *parsed, values []any, sealed bool) *bound {
+// repeats notes that the statement runs, and reports whether it last did so on the same tables.
+func (p *parsed) repeats(b *bound) bool {
+	last := p.ran.Swap(b)
+	return last != nil && slices.Equal(last.uses, b.uses)
+}
+
+// bind returns a statement's query with its tables. It binds anew only if it must.
+func (c *core) bind(ctx context.Context, p *parsed, values []any, sealed bool) (*bound, tables) {
 	if len(values) != p.Params {
 		fault.Failf("the statement takes %d arguments, and was given %d", p.Params, len(values))
 	}
@@ -97,19 +109,21 @@ func (c *core) bind(ctx context.Context, p *parsed, values []any, sealed bool) *
 		}
 		args = append(args, arg)
 	}
-	if b := p.last.Load(); b != nil && b.version == c.names.currentVersion() && slices.EqualFunc(b.args, args, sameConstant) && b.retain(ctx, sealed) {
-		return b
+	if b := p.last.Load(); b != nil && b.version == c.names.currentVersion() && slices.EqualFunc(b.args, args, sameConstant) {
+		if retained := b.retain(ctx, sealed); retained != nil {
+			return b, retained
+		}
 	}
 	b := &bound{Query: &exec.Query{}, args: args, version: c.names.currentVersion()}
 	resolver := c.newResolver(ctx, sealed)
 	err := fault.Catch(func() { b.Relation = rewrite.Normalize(fault.Must(p.Bind(resolver.catalog(), args))) })
 	if err != nil {
-		release(resolver.uses)
+		resolver.tables.release()
 		fault.Fail(err)
 	}
-	b.Tables, b.uses, b.schema = resolver.tables, resolver.uses, column.Schema(b.Relation.Fields())
+	b.uses, b.schema = resolver.uses, column.Schema(b.Relation.Fields())
 	p.last.Store(b)
-	return b
+	return b, resolver.tables
 }
 
 func sameConstant(a, b *logical.Expr) bool {
@@ -117,25 +131,26 @@ func sameConstant(a, b *logical.Expr) bool {
 		math.Signbit(a.Value.Float) == math.Signbit(b.Value.Float)
 }
 
-// retain retains the query's tables, if they are all still what their origins give.
-func (b *bound) retain(ctx context.Context, sealed bool) bool {
-	for i, u := range b.uses {
+// retain returns the query's tables, or nil unless they are all still what their origins give.
+func (b *bound) retain(ctx context.Context, sealed bool) tables {
+	retained := tables{}
+	for _, u := range b.uses {
 		table, err := u.origin.acquire(ctx)
-		if err != nil || table != u.table || sealed && u.isFile {
-			if err == nil {
-				table.Release()
-			}
-			release(b.uses[:i])
-			return false
+		if err == nil {
+			retained[u.key] = table
+		}
+		if err != nil || table.ID() != u.id || sealed && u.isFile {
+			retained.release()
+			return nil
 		}
 	}
-	return true
+	return retained
 }
 
 // describe returns the types of a statement's result and parameters.
 func (c *core) describe(ctx context.Context, statement *sql.Statement) (result []types.Field, params []types.Type) {
 	resolver := c.newResolver(ctx, c.options.Sealed)
-	defer func() { release(resolver.uses) }()
+	defer resolver.tables.release()
 	result, params, err := statement.Describe(resolver.catalog())
 	return fault.Must(result, err), params
 }
@@ -146,12 +161,12 @@ type resolver struct {
 	names  *names
 	sealed bool
 	uses   []use
-	tables map[string]*catalog.Table
+	tables tables
 	scans  map[string]*logical.Scan
 }
 
 func (c *core) newResolver(ctx context.Context, sealed bool) *resolver {
-	return &resolver{ctx: ctx, names: c.names, sealed: sealed, tables: map[string]*catalog.Table{}, scans: map[string]*logical.Scan{}}
+	return &resolver{ctx: ctx, names: c.names, sealed: sealed, tables: tables{}, scans: map[string]*logical.Scan{}}
 }
 
 func (r *resolver) catalog() sql.Catalog {
@@ -193,7 +208,7 @@ func (r *resolver) scan(name string, isFile bool, find func() *origin) (*logical
 		} else if err != nil {
 			return nil, err
 		}
-		r.uses, r.tables[key] = append(r.uses, use{o, table, isFile}), table
+		r.uses, r.tables[key] = append(r.uses, use{key, o, table.ID(), isFile}), table
 		r.scans[key] = &logical.Scan{Table: key, Columns: table.Fields}
 	}
 	return r.scans[key], nil

@@ -5,13 +5,15 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"time"
 
 	"github.com/apache/arrow/go/v17/arrow/memory"
 	lru "github.com/hashicorp/golang-lru/v2"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
+	"github.com/trefoil-engine/trefoil/engine/internal/advisor"
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
+	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 	"github.com/trefoil-engine/trefoil/jit"
 )
 
@@ -46,13 +48,20 @@ type Options struct {
 type Engine struct {
 	*core
 	settings Settings
-	kept     *catalog.Store // the core's, except when planning for another process
+	kept     // shared like the core, except when planning for another process
 }
+
+// kept is what outlives queries, and who decides what that is.
+type kept struct {
+	store   *storage.Store
+	advisor *advisor.Advisor
+}
+
+func keep(store *storage.Store) kept { return kept{store, advisor.New(store)} }
 
 // core is what the engines that come from one Open share.
 type core struct {
 	options    Options
-	store      *catalog.Store
 	compiler   *jit.Compiler
 	names      *names
 	statements *lru.Cache[string, *parsed]
@@ -91,11 +100,11 @@ func Open(options Options) (*Engine, error) {
 		return nil, err
 	}
 	c := &core{options: options, statements: statements}
-	c.store = catalog.NewStore(options.MemoryLimit, cmp.Or(options.IndexMemory, options.MemoryLimit/4), catalog.Disk(options.CacheDir, options.CacheSize))
+	store := storage.NewStore(options.MemoryLimit, cmp.Or(options.IndexMemory, options.MemoryLimit/4), storage.Disk(options.CacheDir, options.CacheSize))
 	c.compiler = jit.New(jit.Options{CacheDir: options.CacheDir, CacheSize: options.CacheSize, MaxPlugins: options.MaxPlugins, Notify: options.Notify})
-	c.names = newNames(c.store)
+	c.names = newNames(store)
 	c.lifetime, c.end = context.WithCancelCause(context.Background())
-	return &Engine{c, options.Settings, c.store}, nil
+	return &Engine{c, options.Settings, keep(store)}, nil
 }
 
 // With returns the same engine under other settings. Tables, views and all that is kept are shared,
@@ -134,9 +143,27 @@ func (c *core) do(ctx context.Context, work func(context.Context)) error {
 	return public(fault.Catch(func() { work(ctx) }))
 }
 
-// Wait returns when the plugins that are being built in the background are in the cache. A
-// short-lived program calls it before Close, so that its next run is warm.
-func (e *Engine) Wait(ctx context.Context) error { return e.compiler.Wait(ctx) }
+// Wait returns when background work has ended: the columns and indexes that queries have wished for
+// are built, as far as they repay, and the plugins that were being built are in the cache.
+func (e *Engine) Wait(ctx context.Context) error {
+	if err := e.advisor.Wait(ctx); err != nil {
+		return err
+	}
+	return e.compiler.Wait(ctx)
+}
+
+// WaitForPlugins is Wait for plugins alone, and starts no index meanwhile. A short-lived program calls it
+// before Close, so that its next run is warm.
+func (e *Engine) WaitForPlugins(ctx context.Context) error {
+	defer e.advisor.Hold()()
+	return e.compiler.Wait(ctx)
+}
+
+// IndexTime returns how long the engine has spent on building columns and indexes in the background.
+func (e *Engine) IndexTime() time.Duration {
+	_, spent := e.advisor.Built()
+	return spent
+}
 
 // CheckPlugins builds, loads and calls a small plugin. The error says what is wrong and what to do.
 func (e *Engine) CheckPlugins(ctx context.Context) error { return e.compiler.Check(ctx) }
@@ -147,6 +174,7 @@ func (e *Engine) Close() error {
 	e.mu.Lock()
 	e.end(errClosed)
 	e.mu.Unlock()
+	e.advisor.Close()
 	e.running.Wait()
 	e.names.clear()
 	e.statements.Purge()

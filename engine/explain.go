@@ -2,25 +2,22 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/exec"
-	"github.com/trefoil-engine/trefoil/engine/internal/fault"
-	"github.com/trefoil-engine/trefoil/engine/internal/sql"
+	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
 // ExplainOptions says what Explain shows.
 type ExplainOptions struct {
 	// Analyze runs the query, and adds to Plan and DOT the estimated and actual rows, each trie's
-	// representation and each pipeline's time.
+	// representation and each pipeline's time. Plan also says which indexes were used and wished for.
 	Analyze bool
 	// After asks for the IR as it is after one of Passes, or for "lower" before any.
 	After string
@@ -44,21 +41,8 @@ func (e *Engine) Explain(ctx context.Context, sql string, options ExplainOptions
 	if names := append([]string{exec.Lowered}, Passes()...); options.After != "" && !slices.Contains(names, options.After) {
 		return nil, fmt.Errorf("there is no pass %q; there are %s", options.After, strings.Join(names, ", "))
 	}
-	err = e.withQuery(ctx, sql, args, func(r *exec.Run, b *bound) { x = e.explain(r, b, options) })
+	err = e.withQuery(ctx, sql, args, false, func(r *exec.Run, b *bound) { x = e.explain(r, b, options) })
 	return x, err
-}
-
-// withQuery binds a query and prepares one run of it, for work that needs no result.
-func (e *Engine) withQuery(ctx context.Context, text string, args []any, work func(*exec.Run, *bound)) error {
-	return e.do(ctx, func(ctx context.Context) {
-		p := fault.Must(e.parse(text))
-		if p.Kind != sql.Query && p.Kind != sql.Explain {
-			fault.Fail(errors.New("the statement is not a query"))
-		}
-		b := e.bind(ctx, p, args, e.options.Sealed)
-		defer release(b.uses)
-		e.run(ctx, b, new(clock.Clock), p.ran.Load(), func(r *exec.Run) { work(r, b) })
-	})
 }
 
 func (e *Engine) explain(r *exec.Run, b *bound, options ExplainOptions) *Explanation {
@@ -69,13 +53,33 @@ func (e *Engine) explain(r *exec.Run, b *bound, options ExplainOptions) *Explana
 	} else {
 		r.PlanOnly()
 	}
+	var indexes string
+	if options.Analyze {
+		indexes = listed("indexes used", r.View.Indexes()) + listed("indexes wished for", r.Wishes.Indexes())
+	}
 	return &Explanation{
 		Tree: r.Describe("", (*exec.BlockReport).Tree),
-		Plan: r.Describe("", plan),
+		Plan: r.Describe("", plan) + indexes,
 		IR:   r.Describe("// ", func(b *exec.BlockReport) string { return b.IR(options.After) }),
 		Go:   r.Describe("// ", (*exec.BlockReport).Source),
 		DOT:  r.DOT(options.Analyze),
 	}
+}
+
+// listed returns a paragraph that names some indexes, or nothing if there are none.
+func listed(heading string, indexes []storage.Recipe) string {
+	if len(indexes) == 0 {
+		return ""
+	}
+	return "\n" + heading + ":\n  " + strings.Join(namesOf(indexes), "\n  ") + "\n"
+}
+
+func namesOf(indexes []storage.Recipe) (names []string) {
+	for _, r := range indexes {
+		names = append(names, r.String())
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }
 
 // summary is what the EXPLAIN statement gives.

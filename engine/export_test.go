@@ -2,14 +2,21 @@ package engine
 
 import "context"
 
-// PrecompileRepeats builds what each query needs when it is repeated on the engine beside it, all in
-// one batch. The engines come from one Open.
+// PrecompileRepeats builds what each query needs once it is warm on the engine beside it, all in one
+// batch. The engines come from one Open.
 func PrecompileRepeats(ctx context.Context, engines []*Engine, queries []string) error {
-	var attempts []attempt
+	var units unitList
 	for i, query := range queries {
-		attempts = append(attempts, attempt{engines[i], query, i, true})
+		if err := engines[i].warmUp(ctx, query); err != nil {
+			return err
+		}
 	}
-	_, err := engines[0].precompile(ctx, attempts)
+	for i, query := range queries {
+		if err := engines[i].planOnly(ctx, query, false, units.add); err != nil {
+			return err
+		}
+	}
+	_, err := engines[0].compiler.Build(ctx, units)
 	return err
 }
 

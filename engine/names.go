@@ -4,19 +4,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"strings"
 	"sync"
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/trefoil-engine/trefoil/arrowio"
-	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/sql"
+	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 )
 
 // names is what the names in SQL stand for. They match in any letter case.
 type names struct {
-	store *catalog.Store
+	store *storage.Store
 	files *lru.Cache[string, *origin] // by the pattern given to read_parquet
 
 	mu      sync.RWMutex
@@ -31,7 +32,7 @@ type named struct {
 	view  *sql.Statement
 }
 
-func newNames(store *catalog.Store) *names {
+func newNames(store *storage.Store) *names {
 	const keptPatterns = 64
 	files, _ := lru.NewWithEvict(keptPatterns, func(_ string, o *origin) { o.close() }) // fails only for no size
 	return &names{store: store, files: files, entries: map[string]named{}}
@@ -66,7 +67,8 @@ func (n *names) change(name string, to named, allow func(old named) error) error
 	old := n.entries[key]
 	err := allow(old)
 	if err == nil {
-		if delete(n.entries, key); to.name != "" {
+		delete(n.entries, key)
+		if to.name != "" {
 			n.entries[key] = to
 		}
 		n.version++
@@ -89,7 +91,7 @@ func (n *names) clear() {
 
 // pattern returns the origin of the files that read_parquet names.
 func (n *names) pattern(pattern string) *origin {
-	fresh := &origin{store: n.store, path: pattern, options: arrowio.Options{Format: arrowio.FormatParquet}}
+	fresh := &origin{store: n.store, name: filepath.Base(pattern), path: pattern, options: arrowio.Options{Format: arrowio.FormatParquet}}
 	if known, found, _ := n.files.PeekOrAdd(pattern, fresh); found {
 		return known
 	}
@@ -99,12 +101,13 @@ func (n *names) pattern(pattern string) *origin {
 // origin is where a table comes from: files, which are opened when needed and again when they have
 // changed, or Arrow data.
 type origin struct {
-	store   *catalog.Store
+	store   *storage.Store
+	name    string
 	path    string
 	options arrowio.Options
 
 	mu     sync.Mutex
-	table  *catalog.Table
+	table  *storage.Table
 	closed bool
 }
 
@@ -112,7 +115,7 @@ type origin struct {
 var errReplaced = errors.New("the table has been replaced")
 
 // acquire returns the table as it is now, retained.
-func (o *origin) acquire(ctx context.Context) (*catalog.Table, error) {
+func (o *origin) acquire(ctx context.Context) (*storage.Table, error) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if o.closed {
@@ -127,7 +130,8 @@ func (o *origin) acquire(ctx context.Context) (*catalog.Table, error) {
 		if err != nil {
 			return nil, err
 		}
-		if o.table, err = o.store.FileTable(source); err != nil {
+		o.table, err = o.store.FileTable(o.name, source)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", o.path, err)
 		}
 	}

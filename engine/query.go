@@ -9,8 +9,6 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
-	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/exec"
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
@@ -39,11 +37,12 @@ func (e *Engine) query(ctx context.Context, p *parsed, args []any, sealed bool, 
 		return nil, err
 	}
 	var b *bound
+	var retained tables
 	err = fault.Catch(func() {
 		if p.Kind == sql.CreateView || p.Kind == sql.DropView {
 			e.changeView(ctx, p, args, sealed)
 		} else {
-			b = e.bind(ctx, p, args, sealed)
+			b, retained = e.bind(ctx, p, args, sealed)
 		}
 	})
 	if err != nil {
@@ -55,10 +54,10 @@ func (e *Engine) query(ctx context.Context, p *parsed, args []any, sealed bool, 
 		if b == nil {
 			return
 		}
-		defer release(b.uses)
+		defer retained.release()
 		out := exec.Output{Schema: result.schema, Allocator: e.options.Allocator, Emit: emit}
-		e.run(ctx, b, &result.clock, p.ran.Swap(true), func(r *exec.Run) {
-			defer func() { result.blocks = r.Blocks }()
+		e.run(ctx, b, retained, &result.clock, p.repeats(b), func(r *exec.Run) {
+			defer func() { result.blocks, result.used, result.wishes = r.Blocks, r.View.Indexes(), r.Wishes }()
 			if p.Kind == sql.Explain {
 				emitLines(out, e.explain(r, b, ExplainOptions{Analyze: p.Analyze}).summary())
 			} else {
@@ -81,29 +80,14 @@ func resultSchema(p *parsed, b *bound) *arrow.Schema {
 	return column.Schema(nil)
 }
 
-// inSession gives work its own memory and its view of what is kept.
-func (e *Engine) inSession(ctx context.Context, timer *clock.Clock, repeat bool, work func(*catalog.Session)) {
-	scope := e.kept.Budget().NewScope(ctx, e.settings.threads())
-	defer scope.Close()
-	session := e.kept.NewSession(scope, timer, catalog.Policy{NoIndexes: e.settings.NoIndexes, Repeat: repeat, Progress: e.options.Progress})
-	defer session.Close()
-	scope.Check()
-	scope.WithWarmWorkers(func() { work(session) })
-}
-
-func (e *Engine) run(ctx context.Context, b *bound, timer *clock.Clock, repeat bool, work func(*exec.Run)) {
-	e.inSession(ctx, timer, repeat, func(session *catalog.Session) {
-		work(&exec.Run{Query: b.Query, Settings: e.settings.forExec(), Session: session, Compiler: e.compiler})
-	})
-}
-
 func (e *Engine) changeView(ctx context.Context, p *parsed, args []any, sealed bool) {
 	if sealed {
 		fault.Fail(errors.New("views cannot be created or dropped here"))
 	}
 	to := named{}
 	if p.Kind == sql.CreateView {
-		release(e.bind(ctx, p, args, false).uses)
+		_, retained := e.bind(ctx, p, args, false)
+		retained.release()
 		to = named{name: p.View, view: p.Statement}
 	}
 	fault.Try(e.names.change(p.View, to, func(old named) error {

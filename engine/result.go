@@ -9,10 +9,12 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/advisor"
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/exec"
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/parallel"
+	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 )
 
 // Result is the rows of a running query, as an array.RecordReader. The query makes rows only a
@@ -30,6 +32,8 @@ type Result struct {
 	started time.Time
 	clock   clock.Clock
 	blocks  []*exec.BlockReport
+	used    []storage.Recipe
+	wishes  *advisor.Wishes
 	rows    int64
 	total   time.Duration
 	err     error
@@ -110,8 +114,8 @@ func (r *Result) Release() {
 // Stats is how a query was run.
 type Stats struct {
 	Parse   time.Duration // parsing and binding
-	Load    time.Duration // reading columns
-	Index   time.Duration // building indexes and statistics that are kept
+	Load    time.Duration // reading columns, and filtering them as they are read
+	Index   time.Duration // sampling columns for the advisor, which builds indexes apart from queries
 	Reduce  time.Duration // filters and semi-joins
 	Plan    time.Duration // planning, lowering, optimising and generating
 	Compile time.Duration // building or loading code
@@ -122,6 +126,10 @@ type Stats struct {
 	Rows     int64          // in the result
 	Steps    int64          // turns of generated loops, and keys gone through in intersections
 	Programs []ProgramStats // one for each join that had rows left after reduction
+
+	// The indexes that the query used, and those that would have sped it up. The engine builds these in
+	// the background if they repay. The names are for people.
+	IndexesUsed, IndexesWished []string
 }
 
 // ProgramStats describes the code of one join.
@@ -140,9 +148,13 @@ func (r *Result) Stats() Stats {
 	stats := Stats{Parse: spent[clock.Parse], Load: spent[clock.Load], Index: spent[clock.Index], Reduce: spent[clock.Reduce], Plan: spent[clock.Plan],
 		Compile: spent[clock.Compile], Build: spent[clock.Build], Join: spent[clock.Join], Total: r.total, Rows: r.rows}
 	for _, b := range r.blocks {
-		if stats.Steps += b.Steps; b.PlanHash() != "" {
+		stats.Steps += b.Steps
+		if b.PlanHash() != "" {
 			stats.Programs = append(stats.Programs, ProgramStats{b.PlanHash(), b.Backend(), b.CacheHit})
 		}
+	}
+	if r.wishes != nil {
+		stats.IndexesUsed, stats.IndexesWished = namesOf(r.used), namesOf(r.wishes.Indexes())
 	}
 	return stats
 }

@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/apache/arrow/go/v17/arrow"
 
@@ -14,30 +13,35 @@ import (
 // Store writes to the cache the decoded columns and the indexes that some queries use, so that other
 // processes map them and start warm. They are used only while their source files stay unchanged.
 //
-// It runs each query as far as its first rows, so call Precompile first. A query that fails does not
-// hold up the others, and all such errors are returned together.
+// It waits for the indexes that each query wishes for, and then runs the query as far as its first rows,
+// so call Precompile first. A query that fails does not hold up the others, and all such errors are
+// returned together.
 func (e *Engine) Store(ctx context.Context, queries []string) error {
-	var faults []error
-	saved, enough := map[string]bool{}, errors.New("enough rows")
-	for i, query := range queries {
-		err := e.withQuery(ctx, query, nil, func(r *exec.Run, b *bound) {
-			r.Session.Repeat = true
-			err := fault.Catch(func() {
-				r.Stream(exec.Output{Schema: b.schema, Allocator: e.options.Allocator, Emit: func(record arrow.Record) {
-					record.Release()
-					fault.Fail(enough)
-				}})
-			})
-			if err == nil || errors.Is(err, enough) {
-				err = r.Session.Save(saved)
-			}
-			fault.Try(err)
-		})
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
-		} else if err != nil {
-			faults = append(faults, fmt.Errorf("query %d: %w", i+1, err))
+	faults, saved := make([]error, len(queries)), map[string]bool{}
+	eachQuery(ctx, queries, faults, func(query string) error {
+		if err := e.warmUp(ctx, query); err != nil {
+			return err
 		}
+		return e.withQuery(ctx, query, nil, false, func(r *exec.Run, b *bound) {
+			e.runToFirstRows(r, b)
+			fault.Try(r.View.Save(saved))
+		})
+	})
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
 	}
 	return errors.Join(faults...)
+}
+
+func (e *Engine) runToFirstRows(r *exec.Run, b *bound) {
+	enough := errors.New("enough rows")
+	err := fault.Catch(func() {
+		r.Stream(exec.Output{Schema: b.schema, Allocator: e.options.Allocator, Emit: func(record arrow.Record) {
+			record.Release()
+			fault.Fail(enough)
+		}})
+	})
+	if !errors.Is(err, enough) {
+		fault.Try(err)
+	}
 }

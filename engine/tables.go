@@ -11,10 +11,10 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 
 	"github.com/trefoil-engine/trefoil/arrowio"
-	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
+	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -33,7 +33,7 @@ func (e *Engine) register(name string, open func() *origin) error {
 // A column is read when a query first names it, and again if a file has changed.
 func (e *Engine) RegisterFile(name, path string, options arrowio.Options) error {
 	return e.register(name, func() *origin {
-		o := &origin{store: e.store, path: path, options: options}
+		o := &origin{store: e.store, name: name, path: path, options: options}
 		fault.Must(o.acquire(e.lifetime)).Release()
 		return o
 	})
@@ -47,7 +47,7 @@ func (e *Engine) RegisterDir(dir string) error {
 		return err
 	}
 	for name, path := range paths {
-		if err := e.register(name, func() *origin { return &origin{store: e.store, path: path} }); err != nil {
+		if err := e.register(name, func() *origin { return &origin{store: e.store, name: name, path: path} }); err != nil {
 			return err
 		}
 	}
@@ -58,7 +58,7 @@ func (e *Engine) RegisterDir(dir string) error {
 // must not change meanwhile.
 func (e *Engine) RegisterTable(name string, table arrow.Table) error {
 	return e.register(name, func() *origin {
-		t, err := e.store.ArrowTable(table)
+		t, err := e.store.ArrowTable(name, table)
 		if err != nil {
 			fault.Failf("table %q: %w", name, err)
 		}
@@ -167,10 +167,10 @@ func (e *Engine) preload(ctx context.Context, o *origin) {
 		return
 	}
 	defer fault.Must(table, err).Release()
-	e.inSession(ctx, new(clock.Clock), false, func(session *catalog.Session) {
+	e.inView(ctx, new(clock.Clock), false, func(view *storage.View) {
 		for _, c := range table.Columns {
 			if c.Type.ID != types.Unsupported {
-				session.Load(c)
+				view.Column(c)
 			}
 		}
 	})

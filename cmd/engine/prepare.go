@@ -66,12 +66,12 @@ func prepare(cmd *cobra.Command, flags *session.Flags, store bool) error {
 		return err
 	}
 	fmt.Fprintf(stderr, "prepared %s; built %s\n", english.Plural(len(texts), "query", "queries"), english.Plural(built, "new program", ""))
-	if !store || !flags.HasData() {
-		return nil
+	if store && flags.HasData() {
+		if err := e.Store(ctx, texts); err != nil {
+			return err
+		}
+		fmt.Fprintln(stderr, "stored their columns and indexes")
 	}
-	if err := e.Store(ctx, texts); err != nil {
-		return err
-	}
-	fmt.Fprintln(stderr, "stored their columns and indexes")
+	fmt.Fprintf(stderr, "waited %.1f s for indexes\n", e.IndexTime().Seconds())
 	return nil
 }

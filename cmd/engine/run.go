@@ -69,5 +69,5 @@ func run(cmd *cobra.Command, source *sourceFlags, printer *output.Printer) error
 
 func finishBuilds(cmd *cobra.Command, e *engine.Engine) error {
 	defer session.NewStatus(cmd.ErrOrStderr()).Begin("building a plugin for the next run")()
-	return e.Wait(cmd.Context())
+	return e.WaitForPlugins(cmd.Context())
 }

@@ -10,13 +10,13 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
-// Allocator returns an Arrow allocator of zeroed, 8-byte aligned memory that is freed when s closes.
+// Allocator returns an Arrow allocator of 8-byte aligned memory that is freed when s closes. It is not zeroed.
 // At the memory limit it panics as fault.Fail does.
 func Allocator(s *mem.Scope) memory.Allocator { return scoped{s} }
 
 type scoped struct{ scope *mem.Scope }
 
-func (a scoped) Allocate(size int) []byte { return mem.Alloc[byte](a.scope, size) }
+func (a scoped) Allocate(size int) []byte { return mem.Scratch[byte](a.scope, size) }
 
 func (a scoped) Reallocate(size int, old []byte) []byte {
 	if size <= len(old) {

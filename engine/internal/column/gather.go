@@ -9,6 +9,12 @@ import (
 
 // Gather returns the given rows of c. The result shares no memory with c.
 func Gather(s *mem.Scope, c *Column, rows []int32) *Column {
+	out := gatherAll(s, c, rows)
+	out.dropFullValid()
+	return out
+}
+
+func gatherAll(s *mem.Scope, c *Column, rows []int32) *Column {
 	out := newColumn(c.Type, len(rows))
 	out.Narrow = c.Narrow
 	out.allocate(s)
@@ -26,15 +32,15 @@ func Gather(s *mem.Scope, c *Column, rows []int32) *Column {
 	}
 	if c.Valid != nil {
 		out.Valid = gatherBits(s, c.Valid, rows)
-		out.dropFullValid()
 	}
 	return out
 }
 
 // Reorder is Gather, but leaves strings where they are: the result shares c's entries, and may share rows.
+// It has Valid if c has, so that the code which reads it does not depend on the rows.
 func Reorder(s *mem.Scope, c *Column, rows []int32) *Column {
 	if c.Type.Kind() != types.KindString || len(rows) == 0 {
-		return Gather(s, c, rows)
+		return gatherAll(s, c, rows)
 	}
 	out := &Column{Type: c.Type, Len: len(rows), Dictionary: c.Dictionary, Codes: rows, Offsets: c.Offsets, Bytes: c.Bytes}
 	if c.Codes != nil {
@@ -44,6 +50,30 @@ func Reorder(s *mem.Scope, c *Column, rows []int32) *Column {
 	if c.Valid != nil {
 		out.Valid = gatherBits(s, c.Valid, rows)
 	}
+	return out
+}
+
+// Head returns the first n rows of c, uncopied.
+func Head(c *Column, n int) *Column {
+	head := *c
+	head.Len = n
+	head.I32, head.I64, head.F64, head.Wide, head.Codes = cut(c.I32, 0, n), cut(c.I64, 0, n), cut(c.F64, 0, n), cut(c.Wide, 0, n), cut(c.Codes, 0, n)
+	if c.Codes == nil {
+		head.Offsets = cut(c.Offsets, 0, n+1)
+	}
+	return &head
+}
+
+// Retype returns an integer column's values as another type of kind Int, which they fit.
+func Retype(s *mem.Scope, c *Column, t types.Type) *Column {
+	out := newColumn(t, c.Len)
+	out.Valid = c.Valid
+	if out.Narrow == c.Narrow {
+		out.I32, out.I64 = c.I32, c.I64
+		return out
+	}
+	out.allocate(s)
+	out.copyRows(0, c, 0, c.Len)
 	return out
 }
 

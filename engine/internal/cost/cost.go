@@ -99,9 +99,6 @@ const (
 	// ShrunkSet is how far a set must have shrunk to be applied to an atom again. Otherwise a cycle
 	// could go round and round, losing a few rows each time.
 	ShrunkSet = 0.8
-	// MeasuredSelectivity is the least that must be left of a column for its range to be worth a pass
-	// over it, so that groups can be numbered without hashing.
-	MeasuredSelectivity = 1.0 / 16
 )
 
 // BlindFactor multiplies the cost of collecting the keys of an unfiltered table, which holds that

@@ -70,6 +70,12 @@ var (
 	SmallDomain = threshold(1<<25, 64)
 	// KeysPerRow is how sparse a larger range may be. Its bitmap is then half the size of the column.
 	KeysPerRow = threshold(16, 2)
+	// IndexedDomain is the range within which a column always gets its indexes, whose offsets take four
+	// bytes for each key. A larger range must not be sparser than KeysPerRow.
+	IndexedDomain = threshold(8<<20, 64)
+	// SkippedKeys is the size up to which the values behind a set of codes are sorted, so that a file's
+	// ranges can be held against them. That takes about as long as decoding one chunk.
+	SkippedKeys = threshold(4096, 4)
 	// LookUpDomain is the range within which a filter is tried on every integer, to get keys for an index.
 	LookUpDomain = threshold(1<<16, 32)
 	// ListedKeys is the size up to which a set also lists its keys, which spares passes over its bitmap.
@@ -79,7 +85,7 @@ var (
 	BloomKeys = threshold(64, 2)
 	// CachedSlots is the size up to which a hash table stays in a core's cache, and needs neither
 	// prefetching nor a Bloom filter.
-	CachedSlots = threshold(32<<10, 4)
+	CachedSlots = threshold(32<<10, 16)
 )
 
 // Sorting, in rows.

@@ -12,12 +12,14 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
+	"github.com/trefoil-engine/trefoil/engine/internal/filter"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/order"
 	"github.com/trefoil-engine/trefoil/engine/internal/plan"
+	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/jit"
 )
@@ -25,7 +27,6 @@ import (
 // Query is a bound query and the plans that have been made for it. It can be run many times at once.
 type Query struct {
 	Relation logical.Relation
-	Tables   map[string]*catalog.Table // by the key in each Scan
 
 	mu     sync.Mutex
 	blocks map[variant]*planned
@@ -43,27 +44,29 @@ type Settings struct {
 type Run struct {
 	*Query
 	Settings
-	Session  *catalog.Session
+	filter.Env
+	Tables   map[string]*storage.Table // by the key in each Scan
 	Compiler *jit.Compiler
-	// Generated, if not nil, is told of each program before it is loaded, and may fail.
-	Generated func(unit jit.Unit, willRun bool)
+	// Generated, if not nil, is told of each program before it is loaded.
+	Generated func(unit jit.Unit)
 
-	Blocks []*BlockReport // what has been done
+	Blocks  []*BlockReport // what has been done
+	Emitted bool           // a record has left, so the run cannot start again
 
-	tables  map[logical.Relation]*catalog.Table
-	partial map[logical.Relation]*catalog.Table // some of the rows, which were enough for a LIMIT
+	tables  map[logical.Relation]*storage.Table
+	partial map[logical.Relation]*storage.Table // some of the rows, which were enough for a LIMIT
 	planned *logical.Block                      // a block to plan and not run
 }
 
 // table computes a relation, once. The columns of stored tables are not read yet.
-func (r *Run) table(relation logical.Relation) *catalog.Table {
+func (r *Run) table(relation logical.Relation) *storage.Table {
 	if t := r.tables[relation]; t != nil {
 		return t
 	}
 	return remember(&r.tables, relation, r.compute(relation))
 }
 
-func (r *Run) compute(relation logical.Relation) *catalog.Table {
+func (r *Run) compute(relation logical.Relation) *storage.Table {
 	switch relation := relation.(type) {
 	case *logical.Scan:
 		return r.Tables[relation.Table]
@@ -72,18 +75,18 @@ func (r *Run) compute(relation logical.Relation) *catalog.Table {
 	case *logical.Union:
 		return r.union(relation, noLimit)
 	case *logical.Sort:
-		return catalog.Intermediate(r.sort(relation))
+		return storage.Intermediate(r.sort(relation))
 	case *logical.Block:
 		return r.block(relation, noLimit)
 	}
 	panic("unknown relation")
 }
 
-func (r *Run) block(b *logical.Block, limit int64) *catalog.Table {
+func (r *Run) block(b *logical.Block, limit int64) *storage.Table {
 	switch {
 	case isProjection(b):
 		input := r.atLeast(b.Atoms[0].Input, limit)
-		projected := &catalog.Table{Rows: input.Rows}
+		projected := &storage.Table{Rows: input.Rows}
 		for _, e := range b.Select {
 			projected.Columns = append(projected.Columns, input.Columns[e.Column])
 		}
@@ -95,7 +98,7 @@ func (r *Run) block(b *logical.Block, limit int64) *catalog.Table {
 		}
 		return r.constants(b.Columns, [][]types.Value{row})
 	}
-	return catalog.Intermediate(r.collectAtLeast(b, limit))
+	return storage.Intermediate(r.collectAtLeast(b, limit))
 }
 
 // isProjection reports whether a block only picks columns of its input.
@@ -117,22 +120,22 @@ func (r *Run) asRowJoin(relation logical.Relation) *logical.Block {
 	return nil
 }
 
-func (r *Run) constants(fields []types.Field, rows [][]types.Value) *catalog.Table {
+func (r *Run) constants(fields []types.Field, rows [][]types.Value) *storage.Table {
 	data := &column.Table{Rows: len(rows)}
 	for i, field := range fields {
 		values := make([]types.Value, len(rows))
 		for j, row := range rows {
 			values[j] = row[i]
 		}
-		data.Columns = append(data.Columns, column.FromValues(r.Session.Scope, field.Type, values))
+		data.Columns = append(data.Columns, column.FromValues(r.View.Scope, field.Type, values))
 	}
-	return catalog.Intermediate(data)
+	return storage.Intermediate(data)
 }
 
 // union is itself a stored table, with indexes of its own, if its inputs are. It takes no more of
 // them once it has limit rows.
-func (r *Run) union(u *logical.Union, limit int64) *catalog.Table {
-	union, parts := &catalog.Table{}, make([][]*catalog.Column, len(u.Columns))
+func (r *Run) union(u *logical.Union, limit int64) *storage.Table {
+	union, parts := &storage.Table{}, make([][]*storage.Column, len(u.Columns))
 	for _, input := range u.Inputs {
 		missing := limit
 		if limit != noLimit {
@@ -149,22 +152,30 @@ func (r *Run) union(u *logical.Union, limit int64) *catalog.Table {
 	}
 	column.CheckRows(union.Rows)
 	for i, field := range u.Columns {
-		union.Columns = append(union.Columns, r.Session.Union(field.Type, parts[i]))
+		union.Columns = append(union.Columns, r.View.Union(field.Type, parts[i]))
 	}
 	return union
 }
 
 // load returns the columns of a table, of which no more than limit rows are wanted.
-func (r *Run) load(t *catalog.Table, limit int64) *column.Table {
+func (r *Run) load(t *storage.Table, limit int64) *column.Table {
 	data := &column.Table{Rows: t.Rows}
 	if limit != logical.NoLimit {
 		data.Rows = int(min(limit, int64(t.Rows)))
 	}
 	for _, c := range t.Columns {
-		loaded, _ := r.Session.LoadRows(c, kernel.Rows{N: data.Rows})
-		data.Columns = append(data.Columns, loaded)
+		data.Columns = append(data.Columns, r.firstRows(c, data.Rows))
 	}
 	return data
+}
+
+// firstRows returns a column's first n rows. If those are all, it is kept.
+func (r *Run) firstRows(c *storage.Column, n int) *column.Column {
+	if n == c.Rows {
+		return r.View.Column(c)
+	}
+	values, _ := r.View.Read(c, kernel.Rows{N: n})
+	return values
 }
 
 // wanted returns how many of its input's first rows a Sort needs.
@@ -176,15 +187,14 @@ func wanted(s *logical.Sort) int64 {
 }
 
 func (r *Run) sort(s *logical.Sort) *column.Table {
-	const mostForTop = 1 << 20
-	scope, limit := r.Session.Scope, wanted(s)
+	scope, limit := r.View.Scope, wanted(s)
 	var input *column.Table
 	switch b := r.asRowJoin(s.Input); {
 	case s.Limit == 0:
 		return concat(scope, typesOf(s.Fields()), nil)
 	case len(s.Keys) == 0:
 		input = r.load(r.atLeast(s.Input, limit), limit)
-	case b != nil && limit != noLimit && limit <= mostForTop:
+	case b != nil && limit != noLimit && limit <= int64(cost.TopRows):
 		input = r.top(b, s.Keys, int(limit))
 	default:
 		input = r.load(r.table(s.Input), logical.NoLimit)

@@ -17,7 +17,7 @@ import (
 type execution struct {
 	run *Run
 	*program
-	data    *reduce.Join
+	data    *reduce.Result
 	loaded  *jit.Code
 	report  *BlockReport
 	results map[*ir.Relation]*column.Table
@@ -28,7 +28,7 @@ type execution struct {
 }
 
 // start runs the pipelines that the last one depends on.
-func (r *Run) start(data *reduce.Join, code *jit.Code, report *BlockReport) *execution {
+func (r *Run) start(data *reduce.Result, code *jit.Code, report *BlockReport) *execution {
 	x := &execution{run: r, program: report.program, data: data, loaded: code, report: report,
 		results: map[*ir.Relation]*column.Table{}, tries: map[*ir.Trie]*trie.Trie{}, sorted: map[*ir.Relation]*sortedRelation{}}
 	for i, p := range x.lowered.Pipelines[:x.last()] {
@@ -51,7 +51,7 @@ var carriers = [...]types.Type{ir.Bool: types.Of(types.Bool), ir.Int: types.Of(t
 
 func (x *execution) last() int { return len(x.lowered.Pipelines) - 1 }
 
-func (x *execution) scope() *mem.Scope { return x.run.Session.Scope }
+func (x *execution) scope() *mem.Scope { return x.run.View.Scope }
 
 func (x *execution) rows(r *ir.Relation) kernel.Rows {
 	if result := x.results[r]; result != nil {

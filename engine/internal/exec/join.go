@@ -5,16 +5,15 @@ import (
 	"slices"
 
 	"github.com/trefoil-engine/trefoil/codegen"
-	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
-	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
+	"github.com/trefoil-engine/trefoil/engine/internal/filter"
 	"github.com/trefoil-engine/trefoil/engine/internal/hypergraph"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/lower"
 	"github.com/trefoil-engine/trefoil/engine/internal/plan"
 	"github.com/trefoil-engine/trefoil/engine/internal/reduce"
+	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 	"github.com/trefoil-engine/trefoil/ir"
 	"github.com/trefoil-engine/trefoil/jit"
 )
@@ -27,22 +26,21 @@ func (r *Run) join(b *logical.Block, limit int64) *execution {
 	return r.joinTables(b, tables, limit)
 }
 
-func (r *Run) joinTables(b *logical.Block, tables []*catalog.Table, limit int64) *execution {
-	timer := r.Session.Clock
+func (r *Run) joinTables(b *logical.Block, tables []*storage.Table, limit int64) *execution {
+	timer := r.View.Clock
 	defer timer.Enter(timer.Enter(clock.Reduce))
 	// Filters are computed ahead only for a join. One that may stop early does without, if it can.
 	stops := !b.Grouped && limit != noLimit
 	data, report := r.prepare(variant{b, len(b.Atoms) > 1 && !stops, stops}, tables)
-	if stops && !data.Empty && report.program.plan.RepeatsFilter() {
-		data.Discard()
+	if stops && data != nil && report.program.plan.RepeatsFilter() {
 		r.Blocks = r.Blocks[:len(r.Blocks)-1]
 		data, report = r.prepare(variant{b, true, stops}, tables)
 	}
-	if data.Empty {
+	if data == nil {
 		return nil
 	}
 	if r.Generated != nil {
-		r.Generated(report.program.unit, b != r.planned)
+		r.Generated(report.program.unit)
 	}
 	if b == r.planned {
 		return nil
@@ -55,42 +53,35 @@ func (r *Run) joinTables(b *logical.Block, tables []*catalog.Table, limit int64)
 }
 
 // prepare reduces a block's tables, and plans the join of any rows that are left.
-func (r *Run) prepare(v variant, tables []*catalog.Table) (data *reduce.Join, report *BlockReport) {
-	r.Session.Clock.Enter(clock.Reduce)
-	planned := r.plannedFor(v)
-	if err := fault.Catch(func() { data = r.reduce(planned, tables) }); errors.Is(err, errFilterFailed) {
-		v.ahead = false
-		planned = r.plannedFor(v)
-		data = r.reduce(planned, tables)
-	} else if err != nil {
-		fault.Fail(err)
-	}
-	report = r.newReport(planned.graph, tables)
-	report.noteRows(data)
-	if !data.Empty {
-		shape := data.Shape()
-		r.Session.Clock.Enter(clock.Plan)
-		report.program = r.programFor(planned, shape)
+func (r *Run) prepare(v variant, tables []*storage.Table) (*reduce.Result, *BlockReport) {
+	r.View.Clock.Enter(clock.Reduce)
+	planned, data, report := r.reduce(v, tables)
+	if data != nil {
+		r.View.Clock.Enter(clock.Plan)
+		report.program = r.programNow(planned, data)
 	}
 	return data, report
 }
 
-// reduce reduces a block's tables. A new index can change which steps are best, and so call for
-// another. A repeated statement goes round until none is new, so that its plan and its cost settle
-// at the first repeat.
-func (r *Run) reduce(p *planned, tables []*catalog.Table) *reduce.Join {
-	const mostRounds = 4
-	evaluate := func(atom int, rows kernel.Rows, load func(int) *column.Column) []int32 {
-		return r.evaluate(p.filters[atom], rows, load)
-	}
-	for round := 1; ; round++ {
-		built, reported := r.Session.Built, len(r.Blocks)
-		data := reduce.Run(r.Session, p.graph, tables, r.Plan.Reduced, evaluate)
-		if !r.Session.Repeat || r.Session.Built == built || round == mostRounds {
-			return data
+// reduce reduces a block's tables, and gives no data if no row is left. It starts again without what has
+// let it down: a filter computed ahead, or a file of the cache.
+func (r *Run) reduce(v variant, tables []*storage.Table) (p *planned, data *reduce.Result, report *BlockReport) {
+	for {
+		p = r.plannedFor(v)
+		reducer := reduce.New(r.Env, p.Block, tables, r.Plan.Reduced)
+		err := fault.Catch(func() {
+			for step := reducer.Run(); step != nil; step = reducer.Run() {
+				r.computeFilter(p.filters[step.Atom], step)
+			}
+			data = reducer.Result()
+		})
+		switch {
+		case errors.Is(err, errFilterFailed):
+			v.ahead = false
+		case !errors.Is(err, storage.ErrDamaged):
+			fault.Try(err)
+			return p, data, r.newReport(p.Graph, tables, reducer)
 		}
-		data.Discard()
-		r.Blocks = r.Blocks[:reported]
 	}
 }
 
@@ -100,7 +91,7 @@ func compile(graph *hypergraph.Graph, shape *hypergraph.Shape, settings Settings
 	lowered := lower.Lower(freeJoin)
 	optimise(lowered, settings.Level, nil)
 	code := codegen.Generate(lowered.Program)
-	return &program{settings.Plan, settings.Level, freeJoin, lowered, code, lowered.Hash(), jit.Unit{Key: code.Digest(), Source: code.Source}}
+	return &program{settings.Plan, settings.Level, freeJoin, lowered, code, lowered.Hash(), jit.Unit{Key: code.Digest(), Source: code.Source}, storedTries(lowered.Program)}
 }
 
 func optimise(p *lower.Program, level int, after func(pass string)) {
@@ -118,7 +109,7 @@ type variant struct {
 
 // planned is what a variant keeps from one run to the next.
 type planned struct {
-	graph    *hypergraph.Graph
+	*reduce.Block
 	filters  []*computedFilter // by atom
 	programs []*program        // the latest few
 }
@@ -131,20 +122,21 @@ type program struct {
 	code    *codegen.Code
 	hash    string
 	unit    jit.Unit
+	stored  []storedTrie
 }
 
 // inputs returns the tables of a block's atoms. None is computed under a condition that is never
 // true, so that WHERE 1 = 0 costs nothing and meets no error. An Inner atom may stop at limit
 // rows, and whole says that none has.
-func (r *Run) inputs(b *logical.Block, limit int64) (tables []*catalog.Table, whole bool) {
+func (r *Run) inputs(b *logical.Block, limit int64) (tables []*storage.Table, whole bool) {
 	never := slices.ContainsFunc(b.Where, func(e *logical.Expr) bool {
 		return e.Op == logical.OpConst && (e.Value.Null || e.Value.Int == 0)
 	})
-	tables, whole = make([]*catalog.Table, len(b.Atoms)), true
+	tables, whole = make([]*storage.Table, len(b.Atoms)), true
 	for i, atom := range b.Atoms {
 		switch {
 		case never:
-			tables[i] = catalog.Intermediate(concat(r.Session.Scope, typesOf(atom.Input.Fields()), nil))
+			tables[i] = storage.Intermediate(concat(r.View.Scope, typesOf(atom.Input.Fields()), nil))
 		case atom.Role == logical.Inner:
 			tables[i] = r.atLeast(atom.Input, limit)
 			whole = whole && tables[i] == r.tables[atom.Input]
@@ -162,13 +154,14 @@ func (q *Query) plannedFor(v variant) *planned {
 		q.blocks = map[variant]*planned{}
 	}
 	if q.blocks[v] == nil {
-		isFilter := reduce.IsFilter
+		isFilter := filter.IsKernel
 		if v.ahead {
 			isFilter = isComputable
 		}
-		p := &planned{graph: hypergraph.New(v.block, isFilter)}
-		p.graph.Stops = v.stops
-		for _, atom := range p.graph.Atoms {
+		graph := hypergraph.New(v.block, isFilter)
+		graph.Stops = v.stops
+		p := &planned{Block: reduce.Prepare(graph)}
+		for _, atom := range graph.Atoms {
 			p.filters = append(p.filters, newComputedFilter(atom))
 		}
 		q.blocks[v] = p
@@ -186,14 +179,14 @@ func (r *Run) programFor(p *planned, shape *hypergraph.Shape) *program {
 	if i >= 0 {
 		return p.programs[i]
 	}
-	fresh := compile(p.graph, shape, r.Settings)
+	fresh := compile(p.Graph, shape, r.Settings)
 	p.programs = append(p.programs[max(len(p.programs)-mostPrograms, 0):], fresh)
 	return fresh
 }
 
 func (r *Run) loadCode(unit jit.Unit) *jit.Code {
-	if progress := r.Session.Progress; progress != nil && r.Backend == jit.Plugin {
+	if progress := r.View.Progress; progress != nil && r.Backend == jit.Plugin {
 		defer progress("building a plugin")()
 	}
-	return fault.Must(r.Compiler.Load(r.Session.Scope.Context(), unit, r.Backend))
+	return fault.Must(r.Compiler.Load(r.View.Scope.Context(), unit, r.Backend))
 }

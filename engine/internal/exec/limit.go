@@ -3,9 +3,9 @@ package exec
 import (
 	"slices"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 )
 
 // A bare LIMIT is content with any of its input's rows. Unions, DISTINCT, and joins in their Inner
@@ -21,14 +21,14 @@ const (
 )
 
 // atLeast returns limit or more of a relation's rows, or else all of them.
-func (r *Run) atLeast(relation logical.Relation, limit int64) *catalog.Table {
+func (r *Run) atLeast(relation logical.Relation, limit int64) *storage.Table {
 	if limit == noLimit || !r.canStop(relation) {
 		return r.table(relation)
 	}
 	if t := r.partial[relation]; t != nil && int64(t.Rows) >= limit {
 		return t
 	}
-	var t *catalog.Table
+	var t *storage.Table
 	switch relation := relation.(type) {
 	case *logical.Union:
 		t = r.union(relation, limit)
@@ -41,9 +41,9 @@ func (r *Run) atLeast(relation logical.Relation, limit int64) *catalog.Table {
 	return remember(&r.partial, relation, t)
 }
 
-func remember(tables *map[logical.Relation]*catalog.Table, relation logical.Relation, t *catalog.Table) *catalog.Table {
+func remember(tables *map[logical.Relation]*storage.Table, relation logical.Relation, t *storage.Table) *storage.Table {
 	if *tables == nil {
-		*tables = map[logical.Relation]*catalog.Table{}
+		*tables = map[logical.Relation]*storage.Table{}
 	}
 	(*tables)[relation] = t
 	return t

@@ -42,7 +42,7 @@ type worker struct {
 
 // runPipeline runs a pipeline on all its morsels.
 func (x *execution) runPipeline(index int, out sink) {
-	p, scope, timer := x.lowered.Pipelines[index], x.scope(), x.run.Session.Clock
+	p, scope, timer := x.lowered.Pipelines[index], x.scope(), x.run.View.Clock
 	report := &pipelineReport{pipeline: p}
 	x.report.pipelines = append(x.report.pipelines, report)
 	defer timer.Enter(timer.Enter(clock.Build))

@@ -3,9 +3,9 @@ package exec
 import (
 	"time"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/hypergraph"
 	"github.com/trefoil-engine/trefoil/engine/internal/reduce"
+	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
@@ -54,20 +54,13 @@ func (b *BlockReport) Backend() string {
 	return "yaegi"
 }
 
-func (r *Run) newReport(graph *hypergraph.Graph, tables []*catalog.Table) *BlockReport {
-	b := &BlockReport{graph: graph}
-	for _, t := range tables {
-		b.before = append(b.before, t.Rows)
+func (r *Run) newReport(graph *hypergraph.Graph, tables []*storage.Table, reducer *reduce.Reducer) *BlockReport {
+	b := &BlockReport{graph: graph, reduction: reducer.Steps}
+	for atom, t := range tables {
+		b.before, b.after = append(b.before, t.Rows), append(b.after, reducer.Rows(atom))
 	}
 	r.Blocks = append(r.Blocks, b)
 	return b
-}
-
-func (b *BlockReport) noteRows(data *reduce.Join) {
-	b.reduction = data.Steps
-	for atom := range b.before {
-		b.after = append(b.after, data.Rows(atom).N)
-	}
 }
 
 func (b *BlockReport) notePipeline(p *pipelineReport, workers []*worker, took time.Duration) {

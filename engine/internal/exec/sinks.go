@@ -4,7 +4,6 @@ import (
 	"errors"
 	"sync/atomic"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
@@ -12,6 +11,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/order"
+	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/ir"
 )
@@ -27,8 +27,8 @@ func typesOf(fields []types.Field) []types.Type {
 }
 
 // collect computes a block from the tables of its atoms: all of it, or at least limit rows.
-func (r *Run) collect(b *logical.Block, tables []*catalog.Table, limit int64) *column.Table {
-	x, scope := r.joinTables(b, tables, limit), r.Session.Scope
+func (r *Run) collect(b *logical.Block, tables []*storage.Table, limit int64) *column.Table {
+	x, scope := r.joinTables(b, tables, limit), r.View.Scope
 	switch {
 	case x != nil && b.Grouped:
 		return x.aggregateBlock(b, limit)
@@ -80,7 +80,7 @@ func (x *execution) materialise(index int, ts []types.Type, limit int64, ordered
 	for _, builder := range builders {
 		parts = append(parts, builder.Table())
 	}
-	defer x.run.Session.Clock.Enter(x.run.Session.Clock.Enter(clock.Join))
+	defer x.run.View.Clock.Enter(x.run.View.Clock.Enter(clock.Join))
 	return concat(x.scope(), ts, parts)
 }
 
@@ -107,7 +107,7 @@ func concat(s *mem.Scope, ts []types.Type, parts []*column.Table) *column.Table 
 
 // top computes enough rows of a block to find its first few in some order.
 func (r *Run) top(b *logical.Block, keys []logical.SortKey, limit int) *column.Table {
-	ts, scope := typesOf(b.Columns), r.Session.Scope
+	ts, scope := typesOf(b.Columns), r.View.Scope
 	var tops []*order.Top
 	if x := r.join(b, noLimit); x != nil {
 		x.runPipeline(x.last(), sink{ts, noLimit, false, func(w *worker) {
@@ -147,7 +147,7 @@ func (x *execution) aggregate(index int, spec group.Spec, limit int64) *column.T
 	if tables == nil {
 		tables = append(tables, group.New(x.scope(), spec))
 	}
-	defer x.run.Session.Clock.Enter(x.run.Session.Clock.Enter(clock.Join))
+	defer x.run.View.Clock.Enter(x.run.View.Clock.Enter(clock.Join))
 	return group.Merge(x.scope(), tables)
 }
 

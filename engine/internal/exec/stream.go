@@ -20,7 +20,14 @@ type Output struct {
 }
 
 // Stream runs the query, and emits its rows as they are made.
-func (r *Run) Stream(out Output) { r.stream(r.Relation, out, noLimit) }
+func (r *Run) Stream(out Output) {
+	emit := out.Emit
+	out.Emit = func(record arrow.Record) {
+		r.Emitted = true
+		emit(record)
+	}
+	r.stream(r.Relation, out, noLimit)
+}
 
 // stream emits a relation, of which limit rows may be enough.
 func (r *Run) stream(relation logical.Relation, out Output, limit int64) {

@@ -1,9 +1,8 @@
 package exec
 
 import (
-	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/plan"
+	"github.com/trefoil-engine/trefoil/engine/internal/index"
 	"github.com/trefoil-engine/trefoil/engine/internal/trie"
 	"github.com/trefoil-engine/trefoil/ir"
 )
@@ -13,10 +12,10 @@ func (x *execution) buildTries(p *ir.Pipeline, report *pipelineReport) {
 	var missing []*ir.Trie
 	var specs []trie.Spec
 	for _, t := range p.Tries() {
-		codings := x.keptAs(t)
-		report.tries = append(report.tries, trieReport{t, x.rows(t.Relation).N, codings != nil})
-		if codings != nil {
-			x.addTrie(t, x.run.Session.Trie(codings, t.Levels[0].Rep, t.Leaf), codings)
+		recipe := x.keptAs(t)
+		report.tries = append(report.tries, trieReport{t, x.rows(t.Relation).N, recipe != nil})
+		if recipe != nil {
+			x.addTrie(t, recipe.Get(x.run.View), recipe)
 			continue
 		}
 		spec := trie.Spec{Rows: x.rows(t.Relation), Root: t.Levels[0].Rep, Leaf: t.Leaf}
@@ -32,24 +31,21 @@ func (x *execution) buildTries(p *ir.Pipeline, report *pipelineReport) {
 	}
 }
 
-// keptAs returns what identifies a trie in the store, or nil if it is not one to keep.
-func (x *execution) keptAs(t *ir.Trie) []catalog.Coding {
-	if x.results[t.Relation] != nil || x.options.Tries != plan.ByCost {
+// keptAs returns the recipe of a trie, or nil unless it is kept.
+func (x *execution) keptAs(t *ir.Trie) *index.Trie {
+	if x.results[t.Relation] != nil {
 		return nil
 	}
-	var variables []int
-	for _, level := range t.Levels {
-		variables = append(variables, level.Column.ID)
-	}
-	if codings := x.data.Codings(t.Relation.ID, variables); codings != nil && x.run.Session.WantsTrie(codings, t.Levels[0].Rep, t.Leaf) {
-		return codings
+	if recipe, ok := x.run.trieRecipe(x.data, t); ok && x.run.View.Has(recipe) {
+		return &recipe
 	}
 	return nil
 }
 
-func (x *execution) addTrie(t *ir.Trie, built *trie.Trie, codings []catalog.Coding) {
-	if x.tries[t] = built; t.Leaf == ir.Range && !built.InOrder {
-		x.sorted[t.Relation] = &sortedRelation{built, codings, map[*ir.Column]*column.Column{}}
+func (x *execution) addTrie(t *ir.Trie, built *trie.Trie, recipe *index.Trie) {
+	x.tries[t] = built
+	if t.Leaf == ir.Range && !built.InOrder {
+		x.sorted[t.Relation] = &sortedRelation{built, recipe, map[*ir.Column]*column.Column{}}
 	}
 }
 
@@ -57,7 +53,7 @@ func (x *execution) addTrie(t *ir.Trie, built *trie.Trie, codings []catalog.Codi
 // columns in the trie's order, so that a leaf lies together in memory.
 type sortedRelation struct {
 	trie    *trie.Trie
-	codings []catalog.Coding // if the trie is kept
+	recipe  *index.Trie // if the trie is kept
 	columns map[*ir.Column]*column.Column
 }
 
@@ -77,22 +73,12 @@ func (x *execution) columnToRead(c *ir.Column) *column.Column {
 }
 
 func (x *execution) sort(s *sortedRelation, c *ir.Column) *column.Column {
-	session, isKey := x.run.Session, c.Type.Kind == ir.Key
-	if s.codings != nil {
-		var coding catalog.Coding
-		if isKey {
-			coding = x.data.Codings(c.Relation.ID, []int{c.ID})[0]
-		} else {
-			coding.Column = x.data.Source(c.Relation.ID, c.ID)
-		}
-		coding.Column = session.Sorted(coding.Column, s.codings, s.trie.Levels[0].Rep)
-		if wanted := session.WantsSorted(coding.Column); wanted && isKey {
-			return &column.Column{Narrow: true, I32: session.Keys(coding)}
-		} else if wanted {
-			return session.Load(coding.Column)
+	if s.recipe != nil {
+		if sorted := x.run.sortedRecipe(x.data, c, *s.recipe); x.run.View.Has(sorted) {
+			return sorted.Get(x.run.View)
 		}
 	}
-	if isKey {
+	if c.Type.Kind == ir.Key {
 		return &column.Column{Narrow: true, I32: s.trie.Sort(x.scope(), x.keys(c))}
 	}
 	return column.Reorder(x.scope(), x.column(c), s.trie.Rows)

@@ -96,6 +96,13 @@ func (t *Table) Find(v *column.Vector, n int, codes []int32) {
 	}
 }
 
+// Freeze ends the table's use of its scope. Only Find may be called afterwards, which then allocates
+// nothing, so the table can outlive the work that built it.
+func (t *Table) Freeze() {
+	t.words.freeze()
+	t.strings.scope, t.wides.scope = nil, nil
+}
+
 // Free gives the table's memory back before its scope closes. The table cannot be used afterwards.
 func (t *Table) Free() {
 	t.words.free()

@@ -144,6 +144,18 @@ func (m *wordMap) filterFor(n int) *filter {
 	if probes := m.probes.Add(int64(n)); probes < worth || probes-int64(n) >= worth {
 		return nil
 	}
+	return m.buildFilter()
+}
+
+// freeze builds now the filter that a later look-up would.
+func (m *wordMap) freeze() {
+	if m.filter.Load() == nil && len(m.slots) > cost.CachedSlots {
+		m.buildFilter()
+	}
+	m.scope = nil
+}
+
+func (m *wordMap) buildFilter() *filter {
 	f := &filter{mem.Alloc[uint64](m.scope, len(m.slots)/8), m.shift + 3}
 	for _, slot := range m.slots {
 		if slot[1] != 0 {

@@ -84,16 +84,29 @@ func termsOf(prefix string, needles []string) (terms []term) {
 	return terms
 }
 
+// choices returns lists of terms, of which one is true of each string that the test accepts.
+func (t StringTest) choices() (choices [][]term) {
+	if len(t.Prefixes) == 0 {
+		return [][]term{termsOf("", t.Needles)}
+	}
+	for _, prefix := range t.Prefixes {
+		choices = append(choices, termsOf(prefix, t.Needles))
+	}
+	return choices
+}
+
+// BitmapsFor returns the parts of Words that Candidates reads for a test.
+func (g Bigrams) BitmapsFor(test StringTest) (bitmaps [][]uint64) {
+	for _, t := range slices.Concat(test.choices()...) {
+		bitmaps = append(bitmaps, g.Words[t.bitmap*g.stride():][:g.stride()])
+	}
+	return bitmaps
+}
+
 // Candidates returns a bitmap with every entry that a test that HasBigrams accepts, and some others.
 func (g Bigrams) Candidates(s *mem.Scope, test StringTest) []uint64 {
 	const pieceWords = 512
-	choices := [][]term{termsOf("", test.Needles)}
-	if len(test.Prefixes) > 0 {
-		choices = nil
-	}
-	for _, prefix := range test.Prefixes {
-		choices = append(choices, termsOf(prefix, test.Needles))
-	}
+	choices := test.choices()
 	found := mem.Alloc[uint64](s, g.stride())
 	s.Ranges(len(found), 16*pieceWords, func(_, lo, hi int) {
 		var buffer [pieceWords]uint64

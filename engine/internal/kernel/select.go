@@ -14,7 +14,12 @@ type Rows struct {
 }
 
 // Listed returns the rows in a list.
-func Listed(list []int32) Rows { return Rows{list, len(list)} }
+func Listed(list []int32) Rows {
+	if list == nil {
+		list = []int32{}
+	}
+	return Rows{list, len(list)}
+}
 
 // At returns the i-th row.
 func (r Rows) At(i int) int32 {
@@ -35,6 +40,13 @@ func (r Rows) Gather(values []int32, lo, hi int, buffer []int32) []int32 {
 		buffer[i] = values[row]
 	}
 	return buffer
+}
+
+// Gather returns a copy of the values of some listed rows, side by side.
+func Gather(s *mem.Scope, values []int32, rows Rows) []int32 {
+	gathered := mem.Scratch[int32](s, rows.N)
+	s.Ranges(rows.N, cost.CopyTaskRows, func(_, lo, hi int) { rows.Gather(values, lo, hi, gathered[lo:]) })
+	return gathered
 }
 
 // batchRows is how many rows pass through the filters together, and fit the L1 cache.

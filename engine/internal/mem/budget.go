@@ -33,6 +33,7 @@ type Budget struct {
 	used      int64 // includes idleBytes
 	idle      map[int][][]uint64
 	idleBytes int64
+	slab      []uint64 // what is left of the one being cut up
 }
 
 // maxIdleBytes bounds the freed buffers that wait for reuse.
@@ -58,13 +59,16 @@ func (b *Budget) Release(bytes int64) {
 	b.used -= bytes
 }
 
-func (b *Budget) charge(bytes int64) {
+// Free returns how many more bytes could be used without evicting anything.
+func (b *Budget) Free() int64 { return b.limit - b.Used() }
+
+func (b *Budget) charge(bytes int64, mayEvict bool) {
 	for {
 		lacking := b.tryCharge(bytes)
 		if lacking <= 0 {
 			return
 		}
-		if bytes > b.limit || b.evict == nil || !b.evict(lacking) {
+		if bytes > b.limit || !mayEvict || b.evict == nil || !b.evict(lacking) {
 			fault.Fail(fmt.Errorf("%w: %.1f MiB more are needed, and the limit is %.1f MiB",
 				ErrMemoryLimit, float64(lacking)/(1<<20), float64(b.limit)/(1<<20)))
 		}
@@ -78,7 +82,8 @@ func (b *Budget) tryCharge(bytes int64) (lacking int64) {
 		clear(b.idle)
 		b.used, b.idleBytes = b.used-b.idleBytes, 0
 	}
-	if lacking = bytes - (b.limit - b.used); lacking <= 0 {
+	lacking = bytes - (b.limit - b.used)
+	if lacking <= 0 {
 		b.used += bytes
 	}
 	return lacking

@@ -2,6 +2,7 @@ package mem
 
 import (
 	"context"
+	"maps"
 	"sync"
 	"unsafe"
 
@@ -15,6 +16,7 @@ type Scope struct {
 	threads int
 	budget  *Budget
 	lasting bool
+	pause   func() // set only for optional work
 
 	mu      sync.Mutex
 	buffers map[*uint64][]uint64
@@ -26,15 +28,55 @@ func (b *Budget) NewScope(ctx context.Context, threads int) *Scope {
 	return &Scope{ctx: ctx, threads: threads, budget: b, buffers: map[*uint64][]uint64{}}
 }
 
-// Child returns a scope like s for buffers that can be freed before s ends.
-func (s *Scope) Child() *Scope { return s.budget.NewScope(s.ctx, s.threads) }
+// NewOptionalScope returns a scope of one thread for work that nobody waits for. It takes only memory
+// that is free, and calls pause each time that it checks for cancellation.
+func (b *Budget) NewOptionalScope(ctx context.Context, pause func()) *Scope {
+	s := b.NewScope(ctx, 1)
+	s.pause = pause
+	return s
+}
 
-// Lasting returns a scope like s whose buffers are never reused, so they stay valid after Close.
-// It is for what is kept between queries.
+// Child returns a scope like s for buffers that can be freed before s ends.
+func (s *Scope) Child() *Scope {
+	child := s.budget.NewScope(s.ctx, s.threads)
+	child.pause = s.pause
+	return child
+}
+
+// Serial is Child for one of the workers of a parallel step, which starts no others.
+func (s *Scope) Serial() *Scope {
+	child := s.Child()
+	child.threads = 1
+	return child
+}
+
+// Lasting returns a scope like s whose buffers are never reused. It is for building what is kept
+// between queries, and ends in Detach.
 func (s *Scope) Lasting() *Scope {
 	child := s.Child()
 	child.lasting = true
 	return child
+}
+
+// Detach hands what a lasting scope holds over to the caller, who must Release that many bytes from the
+// budget in the end. The scope lets go of its context and its budget, so that what was built keeps no
+// query alive, and a later use of the scope is a fault instead of a charge to a closed account.
+func (s *Scope) Detach() (bytes int64) {
+	bytes = s.Bytes()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.ctx, s.budget, s.pause, s.buffers, s.charged = nil, nil, nil, nil, 0
+	return bytes
+}
+
+// Adopt takes over the buffers of another scope of the same budget, which is left without any.
+func (s *Scope) Adopt(other *Scope) {
+	other.mu.Lock()
+	defer other.mu.Unlock()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	maps.Copy(s.buffers, other.buffers)
+	clear(other.buffers)
 }
 
 // Context returns the context of the work.
@@ -44,12 +86,17 @@ func (s *Scope) Context() context.Context { return s.ctx }
 func (s *Scope) Threads() int { return s.threads }
 
 // Check fails if the work has been cancelled. Call it every few milliseconds.
-func (s *Scope) Check() { fault.Check(s.ctx) }
+func (s *Scope) Check() {
+	if s.pause != nil {
+		s.pause()
+	}
+	fault.Check(s.ctx)
+}
 
 // Charge counts memory that the work holds by other means, such as a map, until the scope closes.
 // A negative number gives some back.
 func (s *Scope) Charge(bytes int64) {
-	s.budget.charge(bytes)
+	s.budget.charge(bytes, s.pause == nil)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.charged += bytes
@@ -66,7 +113,7 @@ func (s *Scope) Bytes() int64 {
 	return bytes
 }
 
-// Close gives back all that the scope holds.
+// Close gives back all that the scope holds. It may be used again.
 func (s *Scope) Close() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -74,8 +121,10 @@ func (s *Scope) Close() {
 		s.giveBack(buffer)
 	}
 	clear(s.buffers)
-	s.budget.Release(s.charged)
-	s.charged = 0
+	if s.charged != 0 {
+		s.budget.Release(s.charged)
+		s.charged = 0
+	}
 }
 
 func (s *Scope) giveBack(buffer []uint64) {
@@ -117,8 +166,7 @@ func take[T Plain](s *Scope, n int, zeroed bool) []T {
 	if !reused {
 		charged = int64(words) * 8
 		s.Charge(charged) // so that Close gives it back if Make fails
-		buffer = Make[uint64](s, words)
-		adviseHugePages(View[byte](buffer))
+		buffer = s.fresh(words)
 	}
 	s.mu.Lock()
 	s.buffers[&buffer[0]], s.charged = buffer, s.charged-charged
@@ -165,6 +213,11 @@ func View[To, From Plain](values []From) []To {
 		return nil
 	}
 	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(values))), n)
+}
+
+// Offset returns where part starts within whole, of which it must be a slice.
+func Offset(whole, part []byte) int {
+	return int(uintptr(unsafe.Pointer(unsafe.SliceData(part))) - uintptr(unsafe.Pointer(unsafe.SliceData(whole))))
 }
 
 // String returns bytes as a string, uncopied. It is valid for as long as they stay unchanged.

@@ -3,7 +3,14 @@ package mem
 // Parallel runs tasks 0 to n-1, started in order, on up to Threads workers, of which the caller is
 // worker 0. When all have stopped it passes on the first failure.
 func (s *Scope) Parallel(n int, run func(worker, task int)) {
-	s.budget.pool.Run(s.ctx, s.threads, n, run)
+	if min(s.threads, n) > 1 {
+		s.budget.pool.Run(s.ctx, s.threads, n, run)
+		return
+	}
+	for task := range n {
+		s.Check()
+		run(0, task)
+	}
 }
 
 // Ranges cuts 0 to n into pieces of the given size and runs them with Parallel.

@@ -17,13 +17,6 @@ import (
 // worker 0. When all have stopped it passes on the first failure.
 func (p *Pool) Run(ctx context.Context, threads, n int, run func(worker, task int)) {
 	workers := min(threads, n)
-	if workers <= 1 {
-		for task := range n {
-			fault.Check(ctx)
-			run(0, task)
-		}
-		return
-	}
 	var next atomic.Int64
 	var first atomic.Pointer[error]
 	var working sync.RWMutex // nobody waits for a worker that comes too late to get a task

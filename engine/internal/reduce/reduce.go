@@ -1,15 +1,3 @@
-// Package reduce shrinks the atoms of a block before it is planned: by their own filters, and by
-// semi-joins along the variables that they share. It also gives each variable its codes.
-//
-// Each variable has a set of the keys that it can still take. An atom publishes its keys by
-// intersecting them into that set, and applies the set by dropping its rows that have other keys. Of
-// all such steps, the one that tells most for its cost is always taken next. So selective filters come
-// first, large tables are reached when there is most to reach them by, and costly string predicates
-// see only survivors.
-//
-// In the clover query, R, S and T each publish their x. Little is left in the set, so each applies it,
-// through an index if one is kept. If T is then unique on x, or the query has only MIN and MAX, the
-// set says all that T has to say, and T is dropped from the join.
 package reduce
 
 import (
@@ -17,24 +5,42 @@ import (
 	"slices"
 	"time"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
+	"github.com/trefoil-engine/trefoil/engine/internal/filter"
 	"github.com/trefoil-engine/trefoil/engine/internal/hypergraph"
-	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
-	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
+	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 )
 
-// Join is a block's data, reduced.
-type Join struct {
-	// Empty says that a required atom has no rows left. Nothing else may then be asked.
-	Empty bool
+// Block is what reduction needs of a block, apart from its data. Any number of queries may use it at once.
+type Block struct {
+	Graph      *hypergraph.Graph
+	predicates [][]*filter.Predicate // by atom
+	reads      [][]int               // by atom: the columns that generated code may read
+	separable  bool
+}
+
+// Prepare returns the block of a graph.
+func Prepare(graph *hypergraph.Graph) *Block {
+	b := &Block{Graph: graph, reads: make([][]int, len(graph.Atoms)), separable: graph.Separable()}
+	for _, a := range graph.Atoms {
+		b.predicates = append(b.predicates, filter.Predicates(a.Filters))
+	}
+	for _, r := range graph.Reads {
+		b.reads[r.Atom] = append(b.reads[r.Atom], r.Column)
+	}
+	return b
+}
+
+// Reducer is the reduction of one block's tables. One goroutine uses it, and it fails by fault.Fail.
+type Reducer struct {
 	Steps []Step // those taken, in order
 
-	session   *catalog.Session
+	env       filter.Env
 	graph     *hypergraph.Graph
-	evaluate  Evaluator
 	semiJoins bool
-	thorough  bool // reduce to the very end, because then no join is needed
+	full      bool // reduce to the very end, because then no join is needed
 	atoms     []*atom
 	members   []*member
 	variables []*variable
@@ -47,117 +53,104 @@ type Step struct {
 	Took                 time.Duration
 }
 
-type atom struct {
-	*hypergraph.Atom
-	table   *catalog.Table
-	before  int // the rows that it had at first
-	rows    kernel.Rows
-	members []*member
-	filters []*predicate // not applied yet
-	columns map[int]loaded
-	sorted  bool // table is a copy in the order of an index
-	dropped bool
-	next    *step   // its cheapest step; nil if that has to be worked out again
-	rank    float64 // of that step, or a lower bound until it is ranked
-	ranked  bool
-}
-
-// loaded is a column that is right at least for its atom's rows.
-type loaded struct {
-	*column.Column
-	whole bool
-}
-
-type member struct {
-	*hypergraph.Member
-	atom     *atom
-	variable *variable
-	keys     []int32 // by row, right for the atom's rows; nil until needed
-	// The sizes that the variable's set had when the atom last applied it, and last chose not to.
-	// A set only shrinks, so its size tells whether it has changed.
-	applied, declined int
-	published         bool // since the atom last shrank
-	distinct          int
-	unique            bool
-	keepable          verdict
-}
-
-type variable struct {
-	*hypergraph.Variable
-	members  []*member
-	coded    bool
-	size     int             // of its domain
-	domain   *catalog.Domain // nil if values are their own codes
-	anchor   *catalog.Column // whose kept domain that is
-	set      *kernel.KeySet  // nil until a member publishes
-	filtered bool            // an atom that had shrunk has published
-}
-
-const never = -1
-
-// Run reduces the tables of a graph's atoms. Without semiJoins it applies only their own filters.
-func Run(session *catalog.Session, graph *hypergraph.Graph, tables []*catalog.Table, semiJoins bool, evaluate Evaluator) *Join {
-	largest := 0
-	for _, t := range tables {
-		largest = max(largest, t.Rows)
-	}
-	if largest > 32<<10 {
-		session.Scope.WakeWorker()
-	}
-	j := newJoin(session, graph, tables)
-	j.evaluate, j.semiJoins, j.thorough = evaluate, semiJoins, semiJoins && graph.Separable()
-	for !j.isEmpty() {
-		a := j.mostUrgent()
-		if a == nil {
-			j.finish()
-			return j
-		}
-		session.Scope.Check()
-		next, started := a.next, time.Now()
-		next.take()
-		j.Steps = append(j.Steps, Step{a.Name, next.action, a.Input.Fields()[next.column].Name, a.rows.N, time.Since(started)})
-		a.changed()
-		j.dropEars()
-	}
-	j.Empty = true
-	return j
-}
-
-func newJoin(session *catalog.Session, graph *hypergraph.Graph, tables []*catalog.Table) *Join {
-	j := &Join{session: session, graph: graph}
+// New returns a reducer that has taken no step. Without semiJoins it applies only each atom's own filters.
+func New(env filter.Env, block *Block, tables []*storage.Table, semiJoins bool) *Reducer {
+	graph := block.Graph
+	r := &Reducer{env: env, graph: graph, semiJoins: semiJoins, full: semiJoins && block.separable}
 	for i, a := range graph.Atoms {
-		j.atoms = append(j.atoms, &atom{Atom: a, table: tables[i], before: tables[i].Rows, rows: kernel.Rows{N: tables[i].Rows},
-			filters: predicatesOf(a.Filters), columns: map[int]loaded{}})
+		r.atoms = append(r.atoms, &atom{Atom: a, input: filter.NewInput(env, tables[i], block.predicates[i], block.reads[i]), before: tables[i].Rows})
 	}
 	for _, v := range graph.Variables {
-		j.variables = append(j.variables, &variable{Variable: v})
+		r.variables = append(r.variables, &variable{Variable: v})
 	}
 	for _, source := range graph.Members {
-		m := &member{Member: source, atom: j.atoms[source.Atom.ID], variable: j.variables[source.Variable.ID], applied: never, declined: never}
-		j.members, m.atom.members, m.variable.members = append(j.members, m), append(m.atom.members, m), append(m.variable.members, m)
+		a, v := r.atoms[source.Atom.ID], r.variables[source.Variable.ID]
+		m := &member{Member: source, atom: a, variable: v, key: a.input.Key(source.Column), applied: never, declined: never}
+		r.members, a.members, v.members = append(r.members, m), append(a.members, m), append(v.members, m)
 	}
-	return j
+	if slices.ContainsFunc(r.atoms, func(a *atom) bool { return a.before > cost.TaskRows }) {
+		env.View.Scope.WakeWorker()
+	}
+	return r
 }
 
-func (j *Join) isEmpty() bool {
-	return slices.ContainsFunc(j.atoms, func(a *atom) bool { return a.rows.N == 0 && a.Required() }) ||
-		slices.ContainsFunc(j.variables, func(v *variable) bool {
+// Computation is a step that takes generated code: an atom's filters that are not filter.IsKernel.
+type Computation struct {
+	Atom    int
+	reducer *Reducer
+	started time.Time
+}
+
+// Run takes steps until none is left, and then returns nil. It stops early at one that the caller must
+// compute, and goes on when it is called again.
+func (r *Reducer) Run() *Computation {
+	for !r.empty() {
+		a := r.mostUrgent()
+		if a == nil {
+			return nil
+		}
+		r.env.View.Scope.Check()
+		started := time.Now()
+		if a.next.take == nil {
+			return &Computation{a.ID, r, started}
+		}
+		r.take(a, started, a.next.take)
+	}
+	return nil
+}
+
+// Values returns some columns at the rows that the atom has left.
+func (c *Computation) Values(s *mem.Scope, columns []int) *column.Table {
+	return c.reducer.atoms[c.Atom].input.Values(s, columns)
+}
+
+// Keep ends the step with the places in Values that pass, in any order.
+func (c *Computation) Keep(places []int32) {
+	a := c.reducer.atoms[c.Atom]
+	c.reducer.take(a, c.started, func() { a.input.Computed(places) })
+}
+
+// take runs an atom's next step, and draws the consequences.
+func (r *Reducer) take(a *atom, started time.Time, run func()) {
+	next, rows := a.next, a.input.Len()
+	run()
+	took := time.Since(started)
+	r.Steps = append(r.Steps, Step{a.Name, next.action, a.Input.Fields()[next.column].Name, a.input.Len(), took})
+	// A scan that skips most of its rows costs far less than was feared.
+	spent := min(next.cost, float64(took)*float64(r.env.View.Scope.Threads()))
+	for _, other := range r.atoms {
+		if !other.dropped {
+			other.input.Regret(spent)
+		}
+	}
+	if a.input.Len() < rows {
+		a.shrunk(next.keeps)
+	}
+	a.changed()
+	r.dropEars()
+}
+
+// empty reports whether the join is known to have no rows.
+func (r *Reducer) empty() bool {
+	return slices.ContainsFunc(r.atoms, func(a *atom) bool { return a.input.Len() == 0 && a.Required() }) ||
+		slices.ContainsFunc(r.variables, func(v *variable) bool {
 			return v.set != nil && v.set.Count == 0 && slices.ContainsFunc(v.members, (*member).restricted)
 		})
 }
 
-// mostUrgent returns the atom whose step should come next, or nil.
-func (j *Join) mostUrgent() *atom {
+// mostUrgent returns the atom whose step should come next, or nil. Ranking a step may take a sample, so it
+// is done only for those whose best possible rank is the least.
+func (r *Reducer) mostUrgent() *atom {
 	for {
 		var chosen *atom
 		least := math.Inf(1)
-		for _, a := range j.atoms {
+		for _, a := range r.atoms {
 			if a.dropped {
 				continue
 			}
 			if a.next == nil {
-				next := j.nextStep(a)
-				a.next, a.rank, a.ranked = &next, next.cost/mostTelling, false
+				a.next = r.nextStep(a)
+				a.rank, a.ranked = a.next.priority/mostTelling, false
 			}
 			if a.rank < least {
 				chosen, least = a, a.rank
@@ -169,41 +162,3 @@ func (j *Join) mostUrgent() *atom {
 		chosen.rank, chosen.ranked = chosen.next.rank(chosen), true
 	}
 }
-
-// changed makes the atom and its neighbours work out their next steps again.
-func (a *atom) changed() {
-	a.next = nil
-	for _, m := range a.members {
-		for _, other := range m.variable.members {
-			other.atom.next = nil
-		}
-	}
-}
-
-func (a *atom) whole() bool { return a.rows.N == a.table.Rows && !a.sorted }
-
-// live reports whether the member still joins its atom to another.
-func (m *member) live() bool {
-	return !m.atom.dropped && m.hasOther(func(*member) bool { return true })
-}
-
-// hasOther reports whether a test holds for the variable's member in another atom that is not dropped.
-func (m *member) hasOther(test func(*member) bool) bool {
-	return slices.ContainsFunc(m.variable.members, func(other *member) bool { return other != m && !other.atom.dropped && test(other) })
-}
-
-func (m *member) inner() bool { return m.atom.Role == logical.Inner }
-
-// narrows reports whether the variable can take only keys that the member has. An outer or anti
-// join's inner side never does that, and a semi join does not to a row that may be padding.
-func (m *member) narrows() bool {
-	return !m.Probed || m.atom.Semi && slices.ContainsFunc(m.variable.members, (*member).inner)
-}
-
-// restricted reports whether the member's atom is required, and must find its key in another.
-func (m *member) restricted() bool {
-	return m.inner() && slices.ContainsFunc(m.variable.members, func(other *member) bool { return other != m && other.narrows() })
-}
-
-// consistent reports whether all the atom's rows are known to have a key of the variable's set.
-func (m *member) consistent() bool { return m.variable.set != nil && m.applied == m.variable.set.Count }

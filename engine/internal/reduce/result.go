@@ -4,107 +4,114 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/catalog"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/filter"
 	"github.com/trefoil-engine/trefoil/engine/internal/hypergraph"
+	"github.com/trefoil-engine/trefoil/engine/internal/index"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
-	"github.com/trefoil-engine/trefoil/engine/internal/mem"
+	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
-// Shape returns what the planner needs to know, and loads the columns that the join will read.
-func (j *Join) Shape() *hypergraph.Shape {
-	shape := &hypergraph.Shape{
-		Atoms:     make([]hypergraph.AtomShape, len(j.atoms)),
-		Members:   make([]hypergraph.MemberShape, len(j.members)),
-		Variables: make([]hypergraph.VariableShape, len(j.variables)),
+// Result is a block's data, reduced. Its rows are numbered for good.
+type Result struct {
+	// Shape is what the planner needs to know.
+	Shape *hypergraph.Shape
+
+	atoms     []*atom
+	variables []*variable
+}
+
+// Rows returns how many rows an atom has left.
+func (r *Reducer) Rows(atom int) int { return r.atoms[atom].input.Len() }
+
+// Result reads the columns and keys that the join needs, once Run is over. It returns nil if the join
+// has no rows.
+func (r *Reducer) Result() *Result {
+	if r.empty() {
+		return nil
 	}
-	for i, a := range j.atoms {
-		if shape.Atoms[i].Dropped = a.dropped; !a.dropped {
-			shape.Atoms[i] = hypergraph.AtomShape{Rows: coarse(a.rows.N), Selected: !a.whole(), Kept: j.kept(a)}
+	r.dissolve()
+	for _, read := range r.graph.Reads {
+		r.atoms[read.Atom].input.Column(read.Column)
+	}
+	for _, m := range r.members {
+		// A whole atom is never renumbered, and its keys may not be needed if its tries are kept.
+		if m.live() && !m.atom.input.Whole() {
+			m.key.Values()
 		}
 	}
-	for i, m := range j.members {
+	return &Result{r.shape(), r.atoms, r.variables}
+}
+
+func (r *Reducer) shape() *hypergraph.Shape {
+	shape := &hypergraph.Shape{
+		Atoms:     make([]hypergraph.AtomShape, len(r.atoms)),
+		Members:   make([]hypergraph.MemberShape, len(r.members)),
+		Variables: make([]hypergraph.VariableShape, len(r.variables)),
+	}
+	for i, a := range r.atoms {
+		shape.Atoms[i].Dropped = a.dropped
+		if !a.dropped {
+			shape.Atoms[i] = hypergraph.AtomShape{Rows: coarse(a.input.Len()), Selected: !a.input.Whole(), Kept: a.indexed() && len(a.members) > 0}
+		}
+	}
+	for i, m := range r.members {
 		if v := m.variable; m.live() {
 			shape.Members[i] = hypergraph.MemberShape{Live: true, Unique: m.unique, Distinct: coarse(m.distinct)}
-			shape.Variables[v.ID] = hypergraph.VariableShape{Domain: coarse(v.size), Interned: v.domain != nil}
+			shape.Variables[v.ID] = hypergraph.VariableShape{Domain: coarse(v.encoding.Size), Interned: v.encoding.Codes != nil}
 		}
 	}
-	for _, r := range j.graph.Reads {
+	for _, read := range r.graph.Reads {
+		input := r.atoms[read.Atom].input
+		values := input.Column(read.Column)
 		// A check for NULL is nothing beside the work on a string, so all strings share their code.
-		data := j.Column(r.Atom, r.Column)
-		read := hypergraph.ReadShape{Narrow: data.Narrow, Nullable: data.Valid != nil || data.Type.Kind() == types.KindString}
-		if j.graph.Operands[r] {
-			read.Bits = j.bits(r)
+		s := hypergraph.ReadShape{Narrow: values.Narrow, Nullable: values.Valid != nil || values.Type.Kind() == types.KindString}
+		if r.graph.Operands[read] { // so that the plan knows what cannot overflow
+			lo, hi := input.Range(read.Column)
+			s.Bits = hypergraph.BitsFor(min(lo, 0), max(hi, 0))
 		}
-		shape.Reads = append(shape.Reads, read)
+		shape.Reads = append(shape.Reads, s)
 	}
 	return shape
 }
 
-// bits measures an integer column at its atom's rows, so that the plan knows what cannot overflow.
-func (j *Join) bits(r hypergraph.Read) uint8 {
-	lo, hi, known := j.Bounds(r.Atom, r.Column)
-	if !known {
-		measured := catalog.Measure(j.session.Scope, j.Column(r.Atom, r.Column), j.Rows(r.Atom))
-		lo, hi = min(measured.Lo, 0), max(measured.Hi, 0)
-	}
-	return hypergraph.BitsFor(lo, hi)
-}
-
 // coarse rounds a size down to a power of two.
-func coarse(n int) int32 { return 1 << bits.Len(uint(n)) >> 1 }
+func coarse(n int) int32 { return int32(int64(1) << bits.Len(uint(n)) >> 1) }
 
 // Rows returns the rows that an atom has left.
-func (j *Join) Rows(atom int) kernel.Rows { return j.atoms[atom].rows }
+func (r *Result) Rows(atom int) kernel.Rows { return r.atoms[atom].input.Rows() }
 
-// Column returns a column that is right for an atom's rows.
-func (j *Join) Column(atom, column int) *column.Column { return j.load(j.atoms[atom], column).Column }
+// Column returns one of the graph's Reads, right for its atom's rows.
+func (r *Result) Column(atom, column int) *column.Column { return r.atoms[atom].input.Column(column) }
 
 // Source returns a column of an atom's table.
-func (j *Join) Source(atom, column int) *catalog.Column { return j.atoms[atom].table.Columns[column] }
+func (r *Result) Source(atom, column int) *storage.Column { return r.atoms[atom].input.Source(column) }
 
-// Bounds returns the range of an integer column of an atom, if that is cheap to know.
-func (j *Join) Bounds(atom, column int) (lo, hi int64, known bool) {
-	a := j.atoms[atom]
-	c := a.table.Columns[column].Base()
-	if !j.load(a, column).whole || a.rows.N < c.Rows/16 && !j.session.WantsStatistics(c) {
-		return 0, 0, false
-	}
-	statistics := j.session.Statistics(c)
-	return statistics.Lo, statistics.Hi, statistics.Lo <= statistics.Hi
+// Bounds returns the range of an integer column among the graph's Reads, unless all its rows are NULL.
+func (r *Result) Bounds(atom, column int) (lo, hi int64, known bool) {
+	lo, hi = r.atoms[atom].input.Range(column)
+	return lo, hi, lo <= hi
 }
 
-func (j *Join) member(atom, variable int) *member {
-	members := j.atoms[atom].members
-	return members[slices.IndexFunc(members, func(m *member) bool { return m.variable.ID == variable })]
+func (r *Result) key(atom, variable int) *filter.Key {
+	members := r.atoms[atom].members
+	return members[slices.IndexFunc(members, func(m *member) bool { return m.variable.ID == variable })].key
 }
 
 // Keys returns an atom's keys for a variable, by row.
-func (j *Join) Keys(atom, variable int) []int32 { return j.keysOf(j.member(atom, variable)) }
+func (r *Result) Keys(atom, variable int) []int32 { return r.key(atom, variable).Values() }
 
-// Codings returns what identifies the kept tries of an atom over some variables, or nil if its tries
-// are not kept.
-func (j *Join) Codings(atom int, variables []int) []catalog.Coding {
-	if !j.kept(j.atoms[atom]) {
-		return nil
-	}
-	var codings []catalog.Coding
-	for _, v := range variables {
-		codings = append(codings, j.member(atom, v).coding())
-	}
-	return codings
+// Coding returns what names those keys in the indexes of an atom that Shape calls Kept.
+func (r *Result) Coding(atom, variable int) index.Coding {
+	coding, _ := r.key(atom, variable).Coding()
+	return coding
 }
 
 // DomainSize returns the number of a variable's codes.
-func (j *Join) DomainSize(variable int) int { return j.variables[variable].size }
+func (r *Result) DomainSize(variable int) int { return r.variables[variable].encoding.Size }
 
 // DomainValues returns the value of each code of an interned integer variable.
-func (j *Join) DomainValues(variable int) *column.Column { return j.variables[variable].domain.Values }
-
-// Discard gives back the lists of rows of a result that will not be used.
-func (j *Join) Discard() {
-	for _, a := range j.atoms {
-		mem.Free(j.session.Scope, a.rows.List)
-	}
+func (r *Result) DomainValues(variable int) *column.Column {
+	return r.variables[variable].encoding.Codes.Ints
 }

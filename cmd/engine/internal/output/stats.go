@@ -8,6 +8,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/trefoil-engine/trefoil/cmd/engine/internal/session"
 	"github.com/trefoil-engine/trefoil/engine"
 )
 
@@ -29,6 +30,12 @@ func writeStats(w io.Writer, s engine.Stats) {
 			cache = "hit"
 		}
 		fmt.Fprintf(&b, "plan hash %s, backend %s, cache %s\n", p.PlanHash, p.Backend, cache)
+	}
+	for _, name := range s.IndexesUsed {
+		fmt.Fprintf(&b, "used %s\n", session.Printable(name))
+	}
+	for _, name := range s.IndexesWished {
+		fmt.Fprintf(&b, "wished for %s\n", session.Printable(name))
 	}
 	fmt.Fprint(w, b.String())
 }

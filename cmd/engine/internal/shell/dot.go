@@ -1,6 +1,7 @@
 package shell
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -11,11 +12,12 @@ import (
 	"github.com/trefoil-engine/trefoil/cmd/engine/internal/queries"
 )
 
-var dotCommands = []string{".exit", ".help", ".quit", ".schema", ".tables", ".timer"}
+var dotCommands = []string{".exit", ".help", ".quit", ".schema", ".tables", ".timer", ".wait"}
 
 const help = `.tables          list the tables and views
 .schema [NAME]   list the columns of one of them, or of all
 .timer on|off    show how long each statement takes
+.wait            let indexes and plugins that are being built finish
 .help            show this
 .quit, .exit     leave the shell, as Ctrl-D does
 
@@ -23,7 +25,7 @@ A statement ends in a semicolon. Tab completes names, and Ctrl-R searches the hi
 Ctrl-C cancels the running query, or the statement that is being typed.
 `
 
-func (s *Shell) dotCommand(line string) error {
+func (s *Shell) dotCommand(ctx context.Context, line string) error {
 	line = strings.TrimRight(strings.TrimSpace(line), "; \t")
 	name := strings.Fields(line)[0]
 	argument := strings.TrimSpace(line[len(name):])
@@ -41,6 +43,11 @@ func (s *Shell) dotCommand(line string) error {
 		}
 		s.timer = argument == "on"
 		return nil
+	case ".wait":
+		if argument != "" {
+			return errors.New(".wait takes no argument")
+		}
+		return s.engine.Wait(ctx)
 	case ".help":
 		_, err := fmt.Fprint(s.stderr, help)
 		return err

@@ -47,7 +47,7 @@ func (s *Shell) feed(ctx context.Context, line string, more func() bool) error {
 		}
 		if s.pending.rest() == "" {
 			s.pending.reset()
-			return s.report(s.dotCommand(line))
+			return s.report(s.dotCommand(ctx, line))
 		}
 	}
 	s.pending.add(line)

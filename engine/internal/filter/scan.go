@@ -1,0 +1,153 @@
+package filter
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+)
+
+// scanAccess goes through all the rows for one condition, and for the others that are cheap.
+func (in *Input) scanAccess(c *condition, conditions []*condition) Access {
+	apply := func(mostSelectivity float64) Outcome {
+		if in.streams(c) && (c.Key == nil || c.density() <= mostSelectivity) {
+			in.stream(c)
+			return in.outcome([]*condition{c}, false)
+		}
+		return in.scan(append([]*condition{c}, in.companions(c, conditions)...), mostSelectivity)
+	}
+	return Access{"scan", c.columns[0], in.testCost(c), c.Key, func() float64 { return in.selectivity(c) }, apply}
+}
+
+// scan applies conditions in memory.
+func (in *Input) scan(conditions []*condition, mostSelectivity float64) Outcome {
+	for _, c := range conditions { // first of all, as it may renumber the rows
+		if c.Key != nil {
+			c.Key.Values()
+		} else {
+			in.load(c.columns)
+		}
+	}
+	filters := in.kernels(conditions, in.rows.N)
+	if mostSelectivity < 1 && survival(kernel.All(filters...), in.sample()) > mostSelectivity {
+		return in.outcome(conditions, true)
+	}
+	in.keep(kernel.Select(in.scope(), in.rows, filters))
+	return in.outcome(conditions, false)
+}
+
+// kernels returns those of conditions that will see about so many rows. The ones that drop most for their
+// cost come first.
+func (in *Input) kernels(conditions []*condition, rows int) []kernel.Filter {
+	type ranked struct {
+		kernel.Filter
+		rank float64
+	}
+	var list []ranked
+	for _, c := range conditions {
+		f := ranked{in.kernel(c, in.rows, rows), c.cost}
+		if len(conditions) > 1 && rows >= cost.SampledRows {
+			const keepsAll = 1.01 // above any selectivity, so that the rank stays finite
+			f.rank /= keepsAll - survival(f.Filter, in.sample())
+		}
+		if rows == in.table.Rows && in.Whole() {
+			f.Skips = in.zoneSkips(c)
+		}
+		list = append(list, f)
+	}
+	slices.SortStableFunc(list, func(a, b ranked) int { return cmp.Compare(a.rank, b.rank) })
+	filters := make([]kernel.Filter, len(list))
+	for i, f := range list {
+		filters[i] = f.Filter
+	}
+	return filters
+}
+
+// kernel returns a condition's filter, which will see about so many of the rows at. It uses what has been
+// looked up for a predicate, for as long as the column has the entries that it was looked up in.
+func (in *Input) kernel(c *condition, at kernel.Rows, rows int) kernel.Filter {
+	if c.Key != nil {
+		return kernel.InSet(c.Key.Values(), c.Set)
+	}
+	source := func(i int) (*column.Column, bool) {
+		values := in.columnAt(i, at)
+		return values, in.Source(i).IsOwnKeys(values)
+	}
+	compile := func() kernel.Filter {
+		return compiler{c.predicate, in.scope(), rows, source}.compile(c.predicate.expr, true)
+	}
+	if c.accepted == nil && c.candidates == nil {
+		return compile()
+	}
+	switch values, _ := source(c.columns[0]); {
+	case values.Dictionary:
+		return kernel.InSet(values.Codes, c.accepted)
+	case c.candidates == nil:
+		return compile()
+	case values.Codes == nil:
+		return kernel.All(kernel.Among(c.candidates), compile())
+	default:
+		return kernel.All(kernel.InSet(values.Codes, c.candidates), compile())
+	}
+}
+
+// zoneSkips returns a function that tells from a zone map where no row of the table passes, or nil.
+func (in *Input) zoneSkips(c *condition) func(lo, hi int) bool {
+	var misses func(lo, hi int64) bool
+	if c.Key == nil {
+		misses = c.predicate.intMisses
+	} else if c.Key.encoding.Codes == nil {
+		misses = c.Set.Misses
+	}
+	if misses == nil || in.table.Rows <= cost.ZoneRows {
+		return nil
+	}
+	zones := in.zones(c.columns[0], cost.UsualSelectivity*c.cost*float64(in.rows.N))
+	if zones == nil {
+		return nil
+	}
+	return func(lo, hi int) bool { return zones.Misses(lo, hi, misses) }
+}
+
+// selectivity estimates how much of a whole input passes a condition.
+func (in *Input) selectivity(c *condition) float64 {
+	switch {
+	case !in.Whole() || in.rows.N < cost.SampledRows:
+		return cost.UsualSelectivity
+	case c.Key != nil:
+		return c.density()
+	case c.selectivity == 0 && in.direct(c):
+		sample := in.sample()
+		c.selectivity = max(survival(in.kernel(c, kernel.Listed(sample), len(sample)), sample), leastSelectivity())
+	case c.selectivity == 0:
+		return cost.UsualSelectivity
+	}
+	return c.selectivity
+}
+
+// leastSelectivity stands for one that is too small for a sample to show.
+func leastSelectivity() float64 { return 0.5 / float64(cost.SampleRows) }
+
+// density returns the selectivity of a semi-join if the rows are spread evenly over the keys.
+func (s SemiJoin) density() float64 {
+	return min(float64(s.Set.Count)/float64(max(s.Key.encoding.Size, 1)), 1)
+}
+
+// sample returns a few of the rows: one from each stripe, at uneven places in case the data has a period.
+func (in *Input) sample() []int32 {
+	const stir = 2654435761
+	n := in.rows.N
+	sample := make([]int32, min(n, cost.SampleRows))
+	for i := range sample {
+		lo, hi := i*n/len(sample), (i+1)*n/len(sample)
+		sample[i] = in.rows.At(lo + i*stir%(hi-lo))
+	}
+	return sample
+}
+
+// survival returns the fraction of a sample that passes a filter. It uses the sample up.
+func survival(f kernel.Filter, sample []int32) float64 {
+	return float64(f.Keep(sample)) / float64(max(len(sample), 1))
+}
