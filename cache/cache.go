@@ -121,6 +121,17 @@ func (d *Dir) CheckPrivate(kinds ...string) error {
 	return nil
 }
 
+// Holds reports whether there may be entries of a kind. It reads no more than one name.
+func (d *Dir) Holds(kind string) bool {
+	folder, err := os.Open(filepath.Join(d.path, format, kind))
+	if err != nil {
+		return false
+	}
+	defer folder.Close()
+	names, _ := folder.Readdirnames(1)
+	return len(names) > 0
+}
+
 func (d *Dir) work() string { return filepath.Join(d.path, format, workFolder) }
 
 // file returns where an entry's content lives.

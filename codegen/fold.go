@@ -6,12 +6,14 @@ import (
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
+var totalNames = [...]string{ir.Counting: "count", ir.Sum: "sum", ir.Min: "least", ir.Max: "greatest", ir.Any: "found"}
+
 // fold sums measures over a nest in local variables, and returns the totals.
 func (f *function) fold(steps []*ir.Step, measures []ir.Measure) []typed {
 	totals := make([]typed, len(measures))
 	for i, m := range measures {
 		t := m.Type()
-		totals[i] = typed{value{text: f.define([...]string{"count", "sum", "least", "greatest", "found"}[m.Op], zeros[t.Kind])}, t}
+		totals[i] = typed{value{text: f.define(totalNames[m.Op], zeros[t.Kind])}, t}
 		if t.Nullable {
 			totals[i].null = f.define("null", "true")
 		}

@@ -103,9 +103,7 @@ func (f *function) body() string {
 
 // pipeline returns the body of p's function.
 func (f *function) pipeline(p *ir.Pipeline) string {
-	if len(p.Steps) > 0 && (p.Steps[0].Op == ir.Scan || p.Steps[0].Op == ir.Keys) {
-		f.driver = p.Steps[0]
-	}
+	f.driver = driverOf(p)
 	f.printf("steps := 0\nfilled := 0")
 	switch {
 	case !p.Grouped:
@@ -113,17 +111,28 @@ func (f *function) pipeline(p *ir.Pipeline) string {
 	case len(p.Fields) == 0:
 		f.emit(f.fold(p.Steps, p.Measures))
 	default:
-		f.nest(p.Steps, func() {
-			row := slices.Clone(p.Fields)
-			for _, m := range p.Measures {
-				row = append(row, m.Addend(p.Steps))
-			}
-			f.emit(f.each(row))
-		})
+		f.nest(p.Steps, func() { f.emit(f.each(groupedRow(p))) })
 	}
 	f.block("if filled > 0", "", func() { f.printf("%s(filled)", f.flush()) })
 	f.printf("%s(steps)", f.input(Input{Role: Report}, "func(int)"))
 	return f.body()
+}
+
+// driverOf returns the loop that morsels divide, or nil.
+func driverOf(p *ir.Pipeline) *ir.Step {
+	if len(p.Steps) > 0 && (p.Steps[0].Op == ir.Scan || p.Steps[0].Op == ir.Keys) {
+		return p.Steps[0]
+	}
+	return nil
+}
+
+// groupedRow returns what a pipeline with groups gives the host to add up: its fields, then its addends.
+func groupedRow(p *ir.Pipeline) []*ir.Expr {
+	row := slices.Clone(p.Fields)
+	for _, m := range p.Measures {
+		row = append(row, m.Addend(p.Steps))
+	}
+	return row
 }
 
 // typed is a value with its type.

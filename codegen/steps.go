@@ -19,7 +19,7 @@ func (f *function) nest(steps []*ir.Step, end func()) {
 	case ir.Rows:
 		f.rows(s.Nodes[0], s.Binds[0], rest)
 	case ir.Keys:
-		f.touchAhead(s, steps[1:])
+		f.prefetchAhead(s, steps[1:])
 		f.keys(s, rest)
 	case ir.Probe:
 		f.probe(s.Nodes[0], f.named(f.expr(s.Expr)).text, s.Binds[0], rest)

@@ -134,9 +134,9 @@ func (f *function) keys(s *ir.Step, rest func()) {
 	})
 }
 
-// touchAhead batches the cache misses of the probes that follow a loop over one Sorted node. Inside
+// prefetchAhead batches the cache misses of the probes that follow a loop over one Sorted node. Inside
 // the loop, each would wait for the work on the key before it.
-func (f *function) touchAhead(s *ir.Step, following []*ir.Step) {
+func (f *function) prefetchAhead(s *ir.Step, following []*ir.Step) {
 	node := s.Nodes[0]
 	if len(s.Nodes) > 1 || node.Depth == 0 || node.Trie.Levels[node.Depth].Rep != ir.Sorted {
 		return

@@ -24,6 +24,9 @@ type Options struct {
 	CacheDir   string // for plugins and stored columns; the default is cache.DefaultDir
 	CacheSize  int64  // in bytes
 	MaxPlugins int    // how many may be loaded, since none can be unloaded
+	// AlwaysBuild has BackendAuto start to build a plan's plugin at its first run, for queries that are
+	// known to come again. Otherwise it waits until the plan has taken long enough to repay the build.
+	AlwaysBuild bool
 
 	// MemoryLimit bounds columns, indexes and the working memory of queries, in bytes. The default is
 	// three quarters of what the machine or the control group has.
@@ -49,6 +52,8 @@ type Engine struct {
 	*core
 	settings Settings
 	kept     // shared like the core, except when planning for another process
+
+	batchRows int // 0 except in tests
 }
 
 // kept is what outlives queries, and who decides what that is.
@@ -104,7 +109,7 @@ func Open(options Options) (*Engine, error) {
 	c.compiler = jit.New(jit.Options{CacheDir: options.CacheDir, CacheSize: options.CacheSize, MaxPlugins: options.MaxPlugins, Notify: options.Notify})
 	c.names = newNames(store)
 	c.lifetime, c.end = context.WithCancelCause(context.Background())
-	return &Engine{c, options.Settings, keep(store)}, nil
+	return &Engine{core: c, settings: options.Settings, kept: keep(store)}, nil
 }
 
 // With returns the same engine under other settings. Tables, views and all that is kept are shared,
@@ -113,7 +118,7 @@ func (e *Engine) With(settings Settings) (*Engine, error) {
 	if err := settings.check(); err != nil {
 		return nil, err
 	}
-	return &Engine{e.core, settings, e.kept}, nil
+	return &Engine{e.core, settings, e.kept, e.batchRows}, nil
 }
 
 // begin starts a piece of work, whose context also ends when the engine closes.

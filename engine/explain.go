@@ -28,7 +28,7 @@ type Explanation struct {
 	Tree string // the binary join tree
 	Plan string // the Free Join plan
 	IR   string
-	Go   string
+	Go   string // in batches under BackendYaegi, and otherwise fused, as a plugin has it
 	DOT  string // the plan, for Graphviz
 }
 
@@ -61,7 +61,7 @@ func (e *Engine) explain(r *exec.Run, b *bound, options ExplainOptions) *Explana
 		Tree: r.Describe("", (*exec.BlockReport).Tree),
 		Plan: r.Describe("", plan) + indexes,
 		IR:   r.Describe("// ", func(b *exec.BlockReport) string { return b.IR(options.After) }),
-		Go:   r.Describe("// ", (*exec.BlockReport).Source),
+		Go:   r.Describe("// ", r.Source),
 		DOT:  r.DOT(options.Analyze),
 	}
 }

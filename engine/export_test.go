@@ -20,5 +20,12 @@ func PrecompileRepeats(ctx context.Context, engines []*Engine, queries []string)
 	return err
 }
 
+// WithBatchRows returns the same engine with batches of at most some rows.
+func (e *Engine) WithBatchRows(rows int) *Engine {
+	other := *e
+	other.batchRows = rows
+	return &other
+}
+
 // MemoryUsed returns the bytes that count against the memory limit.
 func (e *Engine) MemoryUsed() int64 { return e.store.Budget().Used() }

@@ -54,6 +54,8 @@ func TestCloverPlans(t *testing.T) {
 	}
 	golden(t, "clover-auto.go.txt", explain(t, e, engine.Settings{NoReduce: true, JoinOrder: engine.JoinOrderWritten}, clover, "").Go)
 	golden(t, "triangle-auto.go.txt", explain(t, e, engine.Settings{}, hubTriangle, "").Go)
+	golden(t, "clover-batches.go.txt", explain(t, e, engine.Settings{Backend: engine.BackendYaegi, NoReduce: true, JoinOrder: engine.JoinOrderWritten}, clover, "").Go)
+	golden(t, "triangle-batches.go.txt", explain(t, e, interpreted, hubTriangle, "").Go)
 }
 
 // TestCloverPasses shows each pass on a form of the clover query that gives it something to do.

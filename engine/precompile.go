@@ -34,7 +34,7 @@ func (e *Engine) Precompile(ctx context.Context, queries []string) (built int, e
 
 // planCold plans a query twice as a new process would, with no time between for anything to be built.
 func (e *Engine) planCold(ctx context.Context, query string, generated func(jit.Unit)) error {
-	cold := &Engine{e.core, e.settings, keep(e.store.Fresh())}
+	cold := &Engine{core: e.core, settings: e.settings, kept: keep(e.store.Fresh())}
 	defer cold.store.Clear()
 	defer cold.advisor.Hold()()
 	defer cold.advisor.Close()

@@ -210,18 +210,19 @@ func testRandomJoins(t *testing.T, d dice) {
 			q = d.query(tables)
 		}
 		settings = d.vary(settings)
-		run := func(backend engine.Backend) {
+		run := func(backend engine.Backend, batchRows int) {
 			settings.Backend = backend
-			got, stats, err := answer(t.Context(), must(e.With(settings))(t), q.sql())
+			got, stats, err := answer(t.Context(), must(e.With(settings))(t).WithBatchRows(batchRows), q.sql())
 			if slices.Sort(got); err != nil || !slices.Equal(got, want) {
-				t.Errorf("%s\nwith %s: %v\n(-want +got)\n%s", q.sql(), describe(settings), err, cmp.Diff(want, got))
+				t.Errorf("%s\nwith %s and batches of %d: %v\n(-want +got)\n%s", q.sql(), describe(settings), batchRows, err, cmp.Diff(want, got))
 			}
 			withRows += min(len(stats.Programs), 1)
 		}
-		run(engine.BackendYaegi)
-		run(engine.BackendYaegi) // a repeat has indexes
+		sizes := [2]int{0, 1 + len(queries)%3}
+		run(engine.BackendYaegi, sizes[len(queries)%2])
+		run(engine.BackendYaegi, sizes[1-len(queries)%2]) // a repeat has indexes
 		natives, queries = append(natives, must(e.With(settings))(t)), append(queries, q.sql())
-		checks = append(checks, func() { run(engine.BackendPlugin) })
+		checks = append(checks, func() { run(engine.BackendPlugin, 0) })
 	}
 	if withRows < len(queries) {
 		t.Errorf("only %d of %d runs came as far as generated code", withRows, 2*len(queries))

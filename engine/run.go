@@ -23,7 +23,7 @@ func (e *Engine) run(ctx context.Context, b *bound, retained tables, timer *cloc
 			e.inView(ctx, timer, bare, func(view *storage.View) {
 				wishes := e.advisor.Begin(repeat, view.NoIndexes)
 				defer wishes.End()
-				r := &exec.Run{Query: b.Query, Settings: e.settings.forExec(), Env: filter.Env{View: view, Wishes: wishes}, Tables: retained, Compiler: e.compiler}
+				r := &exec.Run{Query: b.Query, Settings: e.execSettings(), Env: filter.Env{View: view, Wishes: wishes}, Tables: retained, Compiler: e.compiler}
 				defer func() { again = !r.Emitted && view.HoldsMemory() }()
 				work(r)
 			})
@@ -96,4 +96,13 @@ func eachQuery(ctx context.Context, queries []string, faults []error, work func(
 			faults[i] = fmt.Errorf("query %d: %w", i+1, err)
 		}
 	}
+}
+
+func (e *Engine) execSettings() exec.Settings {
+	settings := e.settings.forExec()
+	settings.BatchRows = e.batchRows
+	if e.options.AlwaysBuild && settings.Backend == jit.Repaid {
+		settings.Backend = jit.Auto
+	}
+	return settings
 }

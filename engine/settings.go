@@ -34,7 +34,7 @@ type Backend int
 
 // The backends. One that is forced never gives way to the other.
 const (
-	BackendAuto   Backend = iota // a cached plugin, else yaegi until one is built
+	BackendAuto   Backend = iota // yaegi until a plugin is cached or has been earned, and then the faster
 	BackendPlugin                // a plugin, after waiting for its build
 	BackendYaegi                 // the interpreter
 )
@@ -199,7 +199,7 @@ func (s Settings) forExec() exec.Settings {
 			Reduced:   !s.NoReduce,
 		},
 		Level:      level,
-		Backend:    [...]jit.Backend{BackendAuto: jit.Auto, BackendPlugin: jit.Plugin, BackendYaegi: jit.Yaegi}[s.Backend],
+		Backend:    [...]jit.Backend{BackendAuto: jit.Repaid, BackendPlugin: jit.Plugin, BackendYaegi: jit.Yaegi}[s.Backend],
 		MorselRows: s.MorselRows,
 	}
 }

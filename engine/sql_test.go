@@ -53,6 +53,9 @@ var suiteSettings = []engine.Settings{
 	{Join: engine.JoinFree, Tries: engine.TriesHybrid, Opt: engine.Opt5, JoinOrder: engine.JoinOrderWritten},
 }
 
+// suiteBatchRows is the size of a batch under each of suiteSettings; 0 is the usual one.
+var suiteBatchRows = []int{0, 2, 3, 1, 0}
+
 func TestSQL(t *testing.T) {
 	paths := must(filepath.Glob(filepath.Join("..", "testdata", "sql", "*.test")))(t)
 	if len(paths) == 0 {
@@ -71,9 +74,10 @@ func runSQLFile(t *testing.T, records []record) {
 	var batch []record // queries to run on plugins before the tables change
 	for _, r := range records {
 		if r.command[0] == "query" || slices.Equal(r.command, []string{"statement", "error"}) {
-			for _, settings := range suiteSettings {
+			for i, settings := range suiteSettings {
 				settings.Backend = engine.BackendYaegi
-				r.run(t, must(e.With(settings))(t), describe(settings))
+				rows := suiteBatchRows[i]
+				r.run(t, must(e.With(settings))(t).WithBatchRows(rows), fmt.Sprintf("%s and batches of %d", describe(settings), rows))
 			}
 			batch = append(batch, r)
 			continue

@@ -29,15 +29,16 @@ type Code struct {
 	native, hit bool
 
 	// Set only for code that is on yaegi until its plugin comes.
-	awaited  *program
+	awaited  atomic.Pointer[program]
 	compiler *Compiler
+	debt     *debt // if the plugin is yet to be earned
 }
 
 // Func returns the function to call now, and whether it is machine code. Ask
 // before each morsel: under Auto the answer changes once the plugin has loaded.
 func (c *Code) Func() (f Func, native bool) {
-	if c.awaited != nil {
-		if run := c.awaited.native.Load(); run != nil {
+	if p := c.awaited.Load(); p != nil {
+		if run := p.native.Load(); run != nil {
 			return *run, true
 		}
 	}
@@ -51,11 +52,15 @@ func (c *Code) CacheHit() bool { return c.hit }
 // decides what is built first, at what priority, and what gets the last plugins
 // under the cap.
 func (c *Code) Interpreted(d time.Duration) {
-	if c.awaited == nil {
+	if c.debt != nil {
+		c.charge(d)
+	}
+	p := c.awaited.Load()
+	if p == nil {
 		return
 	}
-	total := time.Duration(c.awaited.interpreted.Add(int64(d)))
+	total := time.Duration(p.interpreted.Add(int64(d)))
 	if total >= hotAfter && total-d < hotAfter {
-		c.compiler.report(c.compiler.request(c.awaited))
+		c.compiler.report(c.compiler.request(p))
 	}
 }

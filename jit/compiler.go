@@ -36,6 +36,7 @@ const (
 	Auto   Backend = iota // a cached plugin, else yaegi until one has been built
 	Plugin                // a plugin or an error, waiting for the build
 	Yaegi                 // the interpreter, with no build and no use of the disk
+	Repaid                // for LoadPlugin: Auto, but with no build until the plan's time says that it will pay
 )
 
 // Options configure a Compiler. The zero value gives the defaults.
@@ -74,6 +75,9 @@ type Compiler struct {
 	recent  *simplelru.LRU[string, *program] // by key
 	noticed map[string]bool                  // by remedy
 	queue   queue
+
+	accounts *simplelru.LRU[string, *account] // by the name of a plan
+	saving   sync.Mutex                       // held while they are written to the cache
 }
 
 // New returns a Compiler. It does not touch the disk.
@@ -88,6 +92,7 @@ func New(opts Options) *Compiler {
 	c.life, c.end = context.WithCancelCause(context.Background())
 	// A queued job keeps its program, but must not keep yaegi's memory with it.
 	c.recent, _ = simplelru.NewLRU(maxPrograms, func(_ string, p *program) { p.evaluate = nil })
+	c.accounts, _ = simplelru.NewLRU[string, *account](maxAccounts, nil)
 	return c
 }
 
@@ -139,7 +144,9 @@ func (c *Compiler) loadAuto(ctx context.Context, u Unit) (*Code, error) {
 		return code, nil
 	}
 	c.report(obstacle)
-	return &Code{run: run, awaited: p, compiler: c}, nil
+	code = &Code{run: run, compiler: c}
+	code.awaited.Store(p)
+	return code, nil
 }
 
 // loadCached returns native code that needs no build. An urgent load may take
@@ -228,13 +235,14 @@ func (c *Compiler) report(err error) {
 	}
 }
 
-// Close ends all builds and waits for their processes. Code that has been
-// loaded keeps working.
+// Close ends all builds, waits for their processes, and records the time that
+// plans have taken without a plugin. Code that has been loaded keeps working.
 func (c *Compiler) Close() error {
 	c.mu.Lock()
 	c.end(errClosed)
 	c.recent.Purge()
 	c.mu.Unlock()
 	c.active.Wait()
+	c.saveAccounts()
 	return nil
 }

@@ -166,6 +166,7 @@ func (f *benchFlags) measure(cmd *cobra.Command, set queries.Set, settings []eng
 
 	// Hiding the terminal keeps the session from claiming Progress for a second status line.
 	f.Options.Progress = opts.Loads.Track
+	f.Options.AlwaysBuild = true
 	e, err := f.OpenFor(cmd.Context(), cmd.InOrStdin(), struct{ io.Writer }{stderr}, set)
 	if err != nil {
 		return nil, err

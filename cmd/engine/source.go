@@ -52,6 +52,7 @@ func (f *sourceFlags) read(cmd *cobra.Command) (queries.Set, error) {
 	var err error
 	switch {
 	case given[0] == "query":
+		f.Options.AlwaysBuild = true // what has a name will be run again
 		return f.Search().Find(f.query)
 	case given[0] == "sql":
 		q.SQL = f.sql

@@ -1,10 +1,8 @@
 package exec
 
 import (
-	"context"
-	"errors"
-
 	"github.com/trefoil-engine/trefoil/codegen"
+	"github.com/trefoil-engine/trefoil/engine/internal/batch"
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
@@ -16,48 +14,51 @@ import (
 
 // This file is the host's side of the plugin boundary, which only built-in types may cross.
 
-func (x *execution) newWorker(ctx context.Context, index int, out sink) *worker {
-	code := x.code.Pipelines[index]
-	w := &worker{ctx: ctx, inputs: code.Inputs, intersections: map[*ir.Step]*trie.Intersection{}}
+// fusedEnv makes the env of one worker for the fused form.
+type fusedEnv struct {
+	*pipeline
+	x       *execution
+	w       *worker
+	inputs  []codegen.Input
+	vectors []*column.Vector // that the code writes
+}
+
+// startFused returns the function by which a worker runs a morsel on the plugin.
+func (x *execution) startFused(w *worker, p *pipeline) func(lo, hi int) {
+	code := x.forms.fused().Pipelines[p.index]
+	e := &fusedEnv{pipeline: p, x: x, w: w, inputs: code.Inputs}
 	rows := column.BatchRows
-	if p := x.lowered.Pipelines[index]; p.Grouped && len(p.Fields) == 0 {
+	if p.Grouped && len(p.Fields) == 0 {
 		rows = 1 // a morsel gives only its totals
 	}
 	for i, output := range code.Outputs {
-		t := out.types[i]
-		if generic := carriers[output.Kind]; generic.Kind() != t.Kind() { // the addend of a wider sum
-			t = generic
-		}
-		w.vectors = append(w.vectors, column.BorrowVector(x.scope(), t, output.Nullable, rows))
+		e.vectors = append(e.vectors, column.BorrowVector(x.scope(), p.types[i], output.Nullable, rows))
 	}
-	out.open(w)
-	for _, in := range code.Inputs {
-		w.env = append(w.env, x.input(w, in, out))
+	w.intersections = map[*ir.Step]*trie.Intersection{}
+	env := make([]any, len(code.Inputs))
+	for i, in := range code.Inputs {
+		env[i] = e.input(in)
 	}
-	return w
+	e.sweep(env)
+	run, _ := x.loaded.plugin.Func()
+	return e.prefetchingRows(func(lo, hi int) { run(p.index, env, lo, hi) })
 }
 
-var failures = map[int]error{
-	codegen.Overflow:  errors.New("integer overflow: a result is out of range for its type"),
-	codegen.SecondRow: errors.New("more than one row returned by a subquery used as an expression"),
-}
+var failures = map[int]error{codegen.Overflow: batch.ErrOverflow, codegen.SecondRow: batch.ErrSecondRow}
 
-func (x *execution) input(w *worker, in codegen.Input, out sink) any {
-	switch in.Role {
+func (e *fusedEnv) input(in codegen.Input) any {
+	switch w := e.w; in.Role {
 	case codegen.Poll:
-		return func() { check(w.ctx) }
+		return func() { fault.Check(w.ctx) }
 	case codegen.Fail:
 		return func(reason int) { fault.Fail(failures[reason]) }
 	case codegen.Flush:
-		return func(rows int) {
-			w.rows += int64(rows)
-			w.flush(rows)
-		}
+		return func(rows int) { w.give(e.vectors, rows) }
 	case codegen.Report:
 		return func(steps int) { w.steps += int64(steps) }
 	case codegen.Batch:
-		if out.limit != noLimit {
-			return int(max(min(out.limit, column.BatchRows), 1))
+		if e.out.limit != noLimit {
+			return int(max(min(e.out.limit, column.BatchRows), 1))
 		}
 		return column.BatchRows
 	case codegen.AddWide:
@@ -65,39 +66,38 @@ func (x *execution) input(w *worker, in codegen.Input, out sink) any {
 	case codegen.ScaleWide:
 		return scalar.Scale
 	case codegen.Parameter:
-		return x.lowered.Params[in.Param.ID]
+		return e.x.lowered.Params[in.Param.ID]
 	case codegen.Output:
-		v := w.vectors[in.Index]
+		v := e.vectors[in.Index]
 		return [...]any{v.Ints, v.Ints, v.Wides, v.Floats, v.Strings}[v.Type.Kind()]
 	case codegen.Nulls:
-		return w.vectors[in.Index].Nulls
+		return e.vectors[in.Index].Nulls
 	case codegen.Selection:
-		return x.rows(in.Relation).List
+		return e.x.rows(in.Relation).List
 	case codegen.RowCount:
-		return x.rows(in.Relation).N
+		return e.x.rows(in.Relation).N
+	case codegen.DomainSize:
+		return e.x.data.DomainSize(in.Column.ID)
 	case codegen.Intersect, codegen.Parents, codegen.Intersection, codegen.Overlap:
-		return x.intersectionInput(w, in)
+		return e.intersectionInput(in)
 	case codegen.LevelPrefetch:
-		return x.nodeToucher(w, in.Trie)
+		return e.nodePrefetcher(in.Trie)
 	}
 	if in.Column != nil {
-		return x.columnInput(in)
+		return columnInput(in.Role, e.columns[in.Column])
 	}
-	return x.trieInput(in)
+	return e.trieInput(in)
 }
 
-func (x *execution) columnInput(in codegen.Input) any {
-	if in.Role == codegen.DomainSize {
-		return x.data.DomainSize(in.Column.ID)
-	}
-	switch c := x.columnToRead(in.Column); {
-	case in.Role == codegen.Validity:
+func columnInput(role codegen.Role, c *column.Column) any {
+	switch {
+	case role == codegen.Validity:
 		return c.Valid
-	case in.Role == codegen.Codes:
+	case role == codegen.Codes:
 		return c.Codes
-	case in.Role == codegen.Starts:
+	case role == codegen.Starts:
 		return c.Offsets
-	case in.Role == codegen.Text:
+	case role == codegen.Text:
 		return mem.String(c.Bytes)
 	case c.Narrow:
 		return c.I32
@@ -106,8 +106,8 @@ func (x *execution) columnInput(in codegen.Input) any {
 	}
 }
 
-func (x *execution) trieInput(in codegen.Input) any {
-	t := x.tries[in.Trie]
+func (e *fusedEnv) trieInput(in codegen.Input) any {
+	t := e.x.tries[in.Trie]
 	switch in.Role {
 	case codegen.LevelKeys:
 		return t.Levels[in.Index].Keys
@@ -116,9 +116,9 @@ func (x *execution) trieInput(in codegen.Input) any {
 	case codegen.LevelTable:
 		return t.Levels[in.Index].Table
 	case codegen.LevelFind:
-		return x.cursor(in.Trie, in.Index).Find
+		return e.cursor(in.Trie, in.Index).Find
 	case codegen.LevelSpan:
-		return t.Hashed.Span(in.Index)
+		return func(parent int32) [2]int32 { return t.Hashed.Span(in.Index, parent) }
 	case codegen.LeafRows:
 		return t.Rows
 	case codegen.LeafBits:
@@ -130,27 +130,30 @@ func (x *execution) trieInput(in codegen.Input) any {
 	case codegen.LeafSmall:
 		return t.Hashed.Small
 	}
-	return t.Hashed.List()
+	return t.Hashed.LeafRows()
 }
 
-// cursor returns a new cursor. Marks are ours, so the tries that the paper describes go without.
-func (x *execution) cursor(t *ir.Trie, depth int) *trie.Cursor {
-	return x.tries[t].Cursor(x.scope(), depth, x.options.Tries == plan.ByCost)
+// mayMark reports whether cursors may mark nodes. Marks are ours, so the tries that the paper
+// describes go without.
+func (x *execution) mayMark() bool { return x.options.Tries == plan.ByCost }
+
+func (e *fusedEnv) cursor(t *ir.Trie, depth int) *trie.Cursor {
+	return e.x.tries[t].Cursor(e.x.scope(), depth, e.x.mayMark())
 }
 
-func (x *execution) intersection(w *worker, step *ir.Step) *trie.Intersection {
-	if w.intersections[step] == nil {
+func (e *fusedEnv) intersection(step *ir.Step) *trie.Intersection {
+	if e.w.intersections[step] == nil {
 		var cursors []*trie.Cursor
 		for _, node := range step.Nodes {
-			cursors = append(cursors, x.cursor(node.Trie, node.Depth))
+			cursors = append(cursors, e.cursor(node.Trie, node.Depth))
 		}
-		w.intersections[step] = trie.NewIntersection(x.scope(), cursors, &x.inverses)
+		e.w.intersections[step] = trie.NewIntersection(e.x.scope(), cursors, &e.x.inverses)
 	}
-	return w.intersections[step]
+	return e.w.intersections[step]
 }
 
-func (x *execution) intersectionInput(w *worker, in codegen.Input) any {
-	switch intersection := x.intersection(w, in.Step); {
+func (e *fusedEnv) intersectionInput(in codegen.Input) any {
+	switch intersection := e.intersection(in.Step); {
 	case in.Role == codegen.Intersect:
 		return intersection.Run
 	case in.Role == codegen.Overlap:

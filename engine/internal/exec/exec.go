@@ -38,6 +38,7 @@ type Settings struct {
 	Level      int // of optimisation
 	Backend    jit.Backend
 	MorselRows int // 0 adapts
+	BatchRows  int // 0 is the usual size; tests set others
 }
 
 // Run is one execution of a query. Its methods fail by fault.Fail.

@@ -10,7 +10,6 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/trie"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/ir"
-	"github.com/trefoil-engine/trefoil/jit"
 )
 
 // execution is a block's program at work on its data.
@@ -18,7 +17,7 @@ type execution struct {
 	run *Run
 	*program
 	data    *reduce.Result
-	loaded  *jit.Code
+	loaded  *loaded
 	report  *BlockReport
 	results map[*ir.Relation]*column.Table
 	tries   map[*ir.Trie]*trie.Trie
@@ -28,7 +27,7 @@ type execution struct {
 }
 
 // start runs the pipelines that the last one depends on.
-func (r *Run) start(data *reduce.Result, code *jit.Code, report *BlockReport) *execution {
+func (r *Run) start(data *reduce.Result, code *loaded, report *BlockReport) *execution {
 	x := &execution{run: r, program: report.program, data: data, loaded: code, report: report,
 		results: map[*ir.Relation]*column.Table{}, tries: map[*ir.Trie]*trie.Trie{}, sorted: map[*ir.Relation]*sortedRelation{}}
 	for i, p := range x.lowered.Pipelines[:x.last()] {

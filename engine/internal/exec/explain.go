@@ -66,8 +66,8 @@ func (b *BlockReport) Tree() string { return b.program.plan.TreeString() }
 // Plan returns the Free Join plan.
 func (b *BlockReport) Plan() string { return b.program.plan.String() }
 
-// Source returns the generated Go.
-func (b *BlockReport) Source() string { return b.program.code.Source() }
+// Source returns a block's generated Go, in the form that the run's backend is chosen for.
+func (r *Run) Source(b *BlockReport) string { return b.program.forms.source(r.Backend) }
 
 // Lowered names the IR as it is before any pass.
 const Lowered = "lower"

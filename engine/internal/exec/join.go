@@ -4,7 +4,6 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/trefoil-engine/trefoil/codegen"
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/filter"
@@ -15,7 +14,6 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/reduce"
 	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 	"github.com/trefoil-engine/trefoil/ir"
-	"github.com/trefoil-engine/trefoil/jit"
 )
 
 // join takes a block through every step but its last pipeline, which the caller runs into a sink.
@@ -40,15 +38,14 @@ func (r *Run) joinTables(b *logical.Block, tables []*storage.Table, limit int64)
 		return nil
 	}
 	if r.Generated != nil {
-		r.Generated(report.program.unit)
+		r.Generated(report.program.forms.unit())
 	}
 	if b == r.planned {
 		return nil
 	}
 	timer.Enter(clock.Compile)
-	code := r.loadCode(report.program.unit)
-	_, report.native = code.Func()
-	report.CacheHit = code.CacheHit()
+	code := r.loadCode(report.program)
+	report.native, report.CacheHit = code.native(), code.plugin.CacheHit()
 	return r.start(data, code, report)
 }
 
@@ -90,8 +87,7 @@ func compile(graph *hypergraph.Graph, shape *hypergraph.Shape, settings Settings
 	freeJoin := plan.New(graph, shape, settings.Plan)
 	lowered := lower.Lower(freeJoin)
 	optimise(lowered, settings.Level, nil)
-	code := codegen.Generate(lowered.Program)
-	return &program{settings.Plan, settings.Level, freeJoin, lowered, code, lowered.Hash(), jit.Unit{Key: code.Digest(), Source: code.Source}, storedTries(lowered.Program)}
+	return &program{settings.Plan, settings.Level, freeJoin, lowered, newForms(lowered.Program), lowered.Hash(), storedTries(lowered.Program)}
 }
 
 func optimise(p *lower.Program, level int, after func(pass string)) {
@@ -119,9 +115,8 @@ type program struct {
 	level   int
 	plan    *plan.Plan
 	lowered *lower.Program
-	code    *codegen.Code
+	forms   *forms
 	hash    string
-	unit    jit.Unit
 	stored  []storedTrie
 }
 
@@ -182,11 +177,4 @@ func (r *Run) programFor(p *planned, shape *hypergraph.Shape) *program {
 	fresh := compile(p.Graph, shape, r.Settings)
 	p.programs = append(p.programs[max(len(p.programs)-mostPrograms, 0):], fresh)
 	return fresh
-}
-
-func (r *Run) loadCode(unit jit.Unit) *jit.Code {
-	if progress := r.View.Progress; progress != nil && r.Backend == jit.Plugin {
-		defer progress("building a plugin")()
-	}
-	return fault.Must(r.Compiler.Load(r.View.Scope.Context(), unit, r.Backend))
 }

@@ -65,11 +65,8 @@ func (r *Run) newReport(graph *hypergraph.Graph, tables []*storage.Table, reduce
 
 func (b *BlockReport) notePipeline(p *pipelineReport, workers []*worker, took time.Duration) {
 	for _, w := range workers {
-		p.rows, p.steps = p.rows+w.rows, p.steps+w.steps
-		for _, intersection := range w.intersections {
-			p.steps += intersection.Steps
-		}
-		b.native, b.interpreted = b.native || w.native, b.interpreted || w.interpreted
+		p.rows, p.steps = p.rows+w.rows, p.steps+w.allSteps()
+		b.native, b.interpreted = b.native || w.run[fused] != nil, b.interpreted || w.run[batched] != nil
 	}
 	p.took, b.Steps = took, b.Steps+p.steps
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 )
 
@@ -145,7 +146,7 @@ func (t *turns) await(ctx context.Context, morsel int) {
 		select {
 		case <-changed:
 		case <-ctx.Done():
-			check(ctx)
+			fault.Check(ctx)
 		}
 	}
 }

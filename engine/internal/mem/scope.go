@@ -220,5 +220,8 @@ func Offset(whole, part []byte) int {
 	return int(uintptr(unsafe.Pointer(unsafe.SliceData(part))) - uintptr(unsafe.Pointer(unsafe.SliceData(whole))))
 }
 
+// SizeOf returns how many bytes a value takes.
+func SizeOf[T Plain]() int { return int(unsafe.Sizeof(*new(T))) }
+
 // String returns bytes as a string, uncopied. It is valid for as long as they stay unchanged.
 func String(bytes []byte) string { return unsafe.String(unsafe.SliceData(bytes), len(bytes)) }

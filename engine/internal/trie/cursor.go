@@ -97,6 +97,20 @@ func (c *Cursor) Find(parent, key int32) int32 {
 	return c.search(key)
 }
 
+// FindAll is Find for each of some parents and keys.
+func (c *Cursor) FindAll(parents, keys, slots []int32) {
+	parents, slots = parents[:len(keys)], slots[:len(keys)]
+	if l := c.level; l.Rep == ir.Flat {
+		for i, key := range keys {
+			slots[i] = l.Table[l.placeOf(key)+1]
+		}
+		return
+	}
+	for i, key := range keys {
+		slots[i] = c.Find(parents[i], key)
+	}
+}
+
 func (c *Cursor) search(key int32) int32 {
 	switch l := c.level; l.Rep {
 	case ir.Sorted:

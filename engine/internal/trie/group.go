@@ -8,20 +8,20 @@ import (
 )
 
 // groupRows is a stable counting sort of rows by their slots, which leaves out those not below n.
-// Each worker counts and then places its own share, as far as their counts fit beside the rows.
+// Each worker counts and then places its own part, as far as their counts fit beside the rows.
 func groupRows(s, into *mem.Scope, slots []int32, n int, rows kernel.Rows, keepRows bool) (offsets, grouped []int32) {
-	shares := max(1, min(s.Threads(), len(slots)/max(n, taskRows)))
-	cursors := make([][]int32, shares)
-	eachPiece := func(share int, visit func(lo, hi int)) {
-		for lo, end := share*len(slots)/shares, (share+1)*len(slots)/shares; lo < end; lo += taskRows {
+	parts := max(1, min(s.Threads(), len(slots)/max(n, taskRows)))
+	cursors := make([][]int32, parts)
+	eachPiece := func(part int, visit func(lo, hi int)) {
+		for lo, end := part*len(slots)/parts, (part+1)*len(slots)/parts; lo < end; lo += taskRows {
 			s.Check()
 			visit(lo, min(end, lo+taskRows))
 		}
 	}
-	s.Parallel(shares, func(_, share int) {
+	s.Parallel(parts, func(_, part int) {
 		counts := mem.Alloc[int32](s, n)
-		eachPiece(share, func(lo, hi int) { count(counts, slots[lo:hi]) })
-		cursors[share] = counts
+		eachPiece(part, func(lo, hi int) { count(counts, slots[lo:hi]) })
+		cursors[part] = counts
 	})
 	offsets = mem.Scratch[int32](into, n+1)
 	total := int32(0)
@@ -35,8 +35,8 @@ func groupRows(s, into *mem.Scope, slots []int32, n int, rows kernel.Rows, keepR
 		return offsets, nil
 	}
 	grouped = mem.Scratch[int32](into, int(total))
-	s.Parallel(shares, func(_, share int) {
-		eachPiece(share, func(lo, hi int) { place(grouped, cursors[share], slots[lo:hi], rows, lo) })
+	s.Parallel(parts, func(_, part int) {
+		eachPiece(part, func(lo, hi int) { place(grouped, cursors[part], slots[lo:hi], rows, lo) })
 	})
 	return offsets, grouped
 }

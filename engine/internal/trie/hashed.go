@@ -144,13 +144,23 @@ func (h *Hashed) addToSmall(small []int32, row int32) {
 	}
 }
 
-// Span returns a function that gives the range of the slots under a parent.
-func (h *Hashed) Span(depth int) func(parent int32) [2]int32 {
-	return func(parent int32) [2]int32 { return h.node(depth, parent).span }
-}
+// Span returns the range of the slots under a parent.
+func (h *Hashed) Span(depth int, parent int32) [2]int32 { return h.node(depth, parent).span }
 
-// List returns a function for one worker that lists a Hash leaf's rows, until it is called again.
-func (h *Hashed) List() func(slot int32) []int32 {
+// LeafRows returns a function for one worker that lists a leaf's rows, until it is called again.
+func (h *Hashed) LeafRows() func(slot int32) []int32 {
+	switch h.spec.Leaf {
+	case ir.Vec:
+		return func(slot int32) []int32 { return h.Vectors[slot] }
+	case ir.SmallVec:
+		return func(slot int32) []int32 {
+			small := h.Small[int(slot)*(ir.SmallVecRows+1):]
+			if small[0] > ir.SmallVecRows {
+				return h.Vectors[small[1]]
+			}
+			return small[1 : 1+small[0]]
+		}
+	}
 	var rows []int32
 	return func(slot int32) []int32 {
 		rows = rows[:0]

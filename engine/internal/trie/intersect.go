@@ -17,11 +17,11 @@ type Intersection struct {
 	checkAt int64
 	cursors []*Cursor
 
-	steady    int      // the cursor that has changed its node least often
-	repeating []int    // those with leaves of several rows
-	plainPair bool     // two inner Sorted nodes, with a row for each key
-	tally     tally    // for such a pair
-	_         [64]byte // keeps workers off each other's cache line
+	steady    int           // the cursor that has changed its node least often
+	repeating []int         // those with leaves of several rows
+	plainPair bool          // two inner Sorted nodes, with a row for each key
+	counted   overlapCounts // for such a pair
+	_         [64]byte      // keeps workers off each other's cache line
 }
 
 // NewIntersection returns an intersection of the levels that the cursors are on.
@@ -39,7 +39,7 @@ func NewIntersection(s *mem.Scope, cursors []*Cursor, inverses *Inverses) *Inter
 		}
 	}
 	x.plainPair = len(cursors) == 2 && x.repeating == nil && cursors[0].offsets != nil && cursors[1].offsets != nil
-	x.tally = tally{question: question{parent: -1}, inverses: inverses}
+	x.counted = overlapCounts{question: question{parent: -1}, inverses: inverses}
 	return x
 }
 

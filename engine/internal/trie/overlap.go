@@ -13,7 +13,7 @@ func (x *Intersection) Overlap(least, greatest int64) int64 {
 	if !x.plainPair {
 		return x.overlap(least, greatest)
 	}
-	t := &x.tally
+	t := &x.counted
 	if t.question == (question{x.Parents[t.held], least, greatest}) {
 		t.balance += overlapCost
 	} else {
@@ -40,6 +40,21 @@ func (x *Intersection) Overlap(least, greatest int64) int64 {
 		}
 	}
 	return x.overlap(least, greatest)
+}
+
+// Overlaps is Overlap for each row of a batch, given the parents from each trie. It returns how many
+// counts it has set, which is fewer than all only if the next is past int64.
+func (x *Intersection) Overlaps(parents [][]int32, least, greatest, counts []int64) int {
+	for row := range counts {
+		for i := range parents {
+			x.Parents[i] = parents[i][row]
+		}
+		counts[row] = x.Overlap(least[row], greatest[row])
+		if counts[row] < 0 {
+			return row
+		}
+	}
+	return len(counts)
 }
 
 func (x *Intersection) overlap(least, greatest int64) int64 {

@@ -34,7 +34,7 @@ func (t *Trie) rowsOf(leaf ir.Rep, slot int32) []int32 {
 	case ir.Range:
 		return t.Rows[t.Levels[1].Offsets[slot]:t.Levels[1].Offsets[slot+1]]
 	case ir.Hash:
-		return slices.Sorted(slices.Values(t.Hashed.List()(slot)))
+		return slices.Sorted(slices.Values(t.Hashed.LeafRows()(slot)))
 	case ir.Vec:
 		return t.Hashed.Vectors[slot]
 	}

@@ -7,12 +7,12 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
 
-// tally has the overlap of one node with every node of another level at once. Each key of the held
+// overlapCounts has the overlap of one node with every node of another level at once. Each key of the held
 // node adds one to the count of each node that has it, as in Gustavson's sparse matrix product.
 //
 // That pays where the held node meets many more nodes than it has keys, as in a cycle of four. It is
 // paid for from what the intersections that it replaces would cost, so the join stays worst-case optimal.
-type tally struct {
+type overlapCounts struct {
 	held     int // which of the pair
 	question question
 	answered bool // counts are for the question
@@ -20,7 +20,7 @@ type tally struct {
 
 	inverses *Inverses
 	inverse  kernel.Index
-	counts   []int32 // by node of the other level; nil until a tally has been worth its inverse
+	counts   []int32 // by node of the other level; nil until a overlapCounts has been worth its inverse
 	from, to int32   // the places of the keys that are counted
 }
 
@@ -33,12 +33,12 @@ type question struct {
 // What an intersection and the inversion of a key cost, about, in counts changed.
 const overlapCost, inversionCost = 16, 2
 
-// Tallying reports whether the last Overlap was answered without reading the other node.
-func (x *Intersection) Tallying() bool { return x.tally.answered }
+// Counted reports whether the last Overlap was answered without reading the other node.
+func (x *Intersection) Counted() bool { return x.counted.answered }
 
-// ask turns the tally to another question, and answers that if it can afford to.
+// ask turns the counts to another question, and answers that if it can afford to.
 func (x *Intersection) ask(least, greatest int64) {
-	t := &x.tally
+	t := &x.counted
 	if t.counts == nil {
 		t.held = x.steady
 	}
@@ -65,7 +65,7 @@ func (x *Intersection) ask(least, greatest int64) {
 
 // add adds to the count of each node that has one of the held level's keys, from one place to another.
 func (x *Intersection) add(from, to, amount int32) {
-	t := &x.tally
+	t := &x.counted
 	counts, offsets := t.counts, t.inverse.Offsets
 	for _, key := range x.cursors[t.held].level.Keys[from:max(from, to)] {
 		if int(key) >= len(offsets)-1 {

@@ -24,18 +24,18 @@ func graph(s *mem.Scope, r *rand.Rand, nodes int) (*Trie, [][]bool) {
 	return Build(s, s, spec), has
 }
 
-func TestOverlapsAreRightWithAndWithoutATally(t *testing.T) {
+func TestOverlapsAreRightWhetherCountedAtOnceOrNot(t *testing.T) {
 	const nodes = 40
 	s, r := newScope(t), rand.New(rand.NewPCG(3, 0))
 	for _, c := range []struct {
 		turnsPerNode, turnsPerLimit int
-		tallies                     bool
+		atOnce                      bool
 	}{{400, 400, true}, {400, 7, true}, {30, 5, true}, {400, 1, false}, {2, 2, false}} {
 		for held := range 2 {
 			left, inLeft := graph(s, r, nodes)
 			right, inRight := graph(s, r, nodes)
 			x := NewIntersection(s, []*Cursor{left.Cursor(s, 1, true), right.Cursor(s, 1, true)}, &Inverses{})
-			least, greatest, tallied := int64(0), int64(0), 0
+			least, greatest, counted := int64(0), int64(0), 0
 			for turn := range 20_000 {
 				if x.Parents[1-held] = r.Int32N(nodes); turn%c.turnsPerNode == 0 {
 					x.Parents[held] = r.Int32N(nodes)
@@ -52,12 +52,12 @@ func TestOverlapsAreRightWithAndWithoutATally(t *testing.T) {
 				if got := x.Overlap(least, greatest); got != want {
 					t.Fatalf("%+v, turn %d: got %d, want %d", c, turn, got, want)
 				}
-				if x.Tallying() {
-					tallied++
+				if x.Counted() {
+					counted++
 				}
 			}
-			if tallied > 0 != c.tallies {
-				t.Errorf("%+v: a tally gave %d answers", c, tallied)
+			if counted > 0 != c.atOnce {
+				t.Errorf("%+v: the counts gave %d answers", c, counted)
 			}
 		}
 	}

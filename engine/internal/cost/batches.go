@@ -1,0 +1,75 @@
+package cost
+
+import (
+	"os"
+	"strconv"
+	"time"
+)
+
+// BatchRowsVariable names the environment variable that, if it is a positive number, takes the place of
+// BatchRows. It is for tests: with a few rows to a batch, every loop must resume.
+const BatchRowsVariable = "TREFOIL_BATCH_ROWS"
+
+// The batch form of generated code.
+var (
+	// BatchRows is the most rows in a batch. A call of a kernel from yaegi costs as much as a few hundred
+	// rows, and the dozen vectors that are in use at once should fit a core's second-level cache.
+	BatchRows = batchRows()
+	// ListedBatches is how many batches of matches an outer join lists before it hands them on. The rows
+	// that are left then are looked up again, which is little beside that many matches.
+	ListedBatches = threshold(8, 1)
+	// MemoEntries is the largest dictionary, in entries, for which a worker remembers a function's
+	// results. That takes some tens of megabytes.
+	MemoEntries = threshold(1<<20, 8)
+)
+
+func batchRows() int {
+	if rows, err := strconv.Atoi(os.Getenv(BatchRowsVariable)); err == nil && rows > 0 {
+		return min(rows, 1<<20)
+	}
+	return threshold(2048, 3)
+}
+
+// BatchedSourceRows bounds the product of a batch's rows and the bytes of a program's source. Some 25
+// bytes of that make a vector, so even the longest expression keeps a worker within about 32 MiB.
+const BatchedSourceRows = 100 << 20
+
+// Morsels.
+const (
+	// ShortestMorsel is a time beside which starting a morsel, some microseconds in yaegi, is little.
+	ShortestMorsel = 200 * time.Microsecond
+	// LongestMorsel is the most that workers should differ by at the end, and take to move to a plugin.
+	LongestMorsel = 4 * time.Millisecond
+	// MorselRows is the most rows in one, in case they suddenly get dearer.
+	MorselRows = 64 << 10
+)
+
+// LightRows is how many rows a pipeline without inner loops runs before another worker has woken.
+var LightRows = threshold(2048, 2)
+
+// Timing the two forms against each other.
+var (
+	// FirstTrial is how long a pipeline runs on its plugin before batches are tried. Starting yaegi and
+	// running a few morsels more slowly then cost a few per cent.
+	FirstTrial = threshold(100*time.Millisecond, 0)
+	// TrialMorsels is how many morsels of each form are timed, enough for a median to pass over outliers.
+	TrialMorsels = threshold(9, 1)
+)
+
+const (
+	// TrialGrowth is the factor by which a pipeline's time in all grows between two trials.
+	TrialGrowth = 8
+	// BatchMargin is the fraction of the fused form's time that batches must beat, to be beyond noise.
+	BatchMargin = 0.9
+)
+
+// Prefetching for the fused form.
+const (
+	// SweptBytes is the largest array that is read in order before it is probed: one that stays in the cache.
+	SweptBytes = 4 << 20
+	// SweptBytesPerRow is how much of it each driving row can repay, since a line comes some twenty times
+	// sooner in order than on its own.
+	SweptBytesPerRow = 128
+	// PrefetchRows is how many scattered rows are read ahead together. Their lines fit the nearer caches.
+	PrefetchRows = 1024
+)
