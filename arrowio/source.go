@@ -137,7 +137,7 @@ func (s *Source) Bounds(column, part int) (lo, hi int64, ok bool) {
 	return f.parquet.Bounds(c.fields[i], part-f.firstPart)
 }
 
-// Version is a digest of the options and of each file's path, size, inode and time of last change.
+// Version is a digest of the options and of each file's path, size, inode, modification time and change time.
 func (s *Source) Version() string { return s.version }
 
 // Changed reports whether a file has been changed, added or removed since Open.

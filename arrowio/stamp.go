@@ -3,13 +3,13 @@ package arrowio
 import (
 	"fmt"
 	"os"
-	"syscall"
 )
 
 // A stamp tells one version of a file from another.
 type stamp struct {
 	path           string
 	size, modified int64
+	changed        int64 // unlike modified, no program can set it back
 	inode          uint64
 	folder         bool
 }
@@ -23,9 +23,7 @@ func stampOf(path string) (stamp, error) {
 		return stamp{}, fmt.Errorf("%s: a table must be a file that can be read more than once, not a pipe or device", path)
 	}
 	s := stamp{path: path, size: info.Size(), modified: info.ModTime().UnixNano(), folder: info.IsDir()}
-	if stat, ok := info.Sys().(*syscall.Stat_t); ok {
-		s.inode = stat.Ino
-	}
+	s.inode, s.changed = identify(info)
 	return s, nil
 }
 

@@ -37,7 +37,18 @@ func measureUsage(t *testing.T, e *engine.Engine) usage {
 	runtime.GC() // the second empties the pools
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)
-	return usage{float64(stats.HeapAlloc) / (1 << 20), runtime.NumGoroutine(), len(must(os.ReadDir("/dev/fd"))(t))}
+	return usage{float64(stats.HeapAlloc) / (1 << 20), runtime.NumGoroutine(), openFiles(t)}
+}
+
+// openFiles counts the process's descriptors, or none on Windows. It reads only their
+// names: os.ReadDir also looks each one up, which macOS refuses for some.
+func openFiles(t *testing.T) int {
+	if runtime.GOOS == "windows" {
+		return 0
+	}
+	folder := must(os.Open("/dev/fd"))(t)
+	defer folder.Close()
+	return len(must(folder.Readdirnames(-1))(t))
 }
 
 // TestSoak runs random queries from eight goroutines, while some are cancelled and a table keeps

@@ -62,3 +62,18 @@ func TestDoctor(t *testing.T) {
 	mustContain(t, invoke(t, "", "doctor").ok(t).stdout, "plugins  work")
 	mustContain(t, withoutToolchain(t, "doctor", "--cache-dir", t.TempDir()), "plugins  do not work", "install")
 }
+
+func TestUsersFilesInTheCacheFolderStay(t *testing.T) {
+	mine := map[string]string{"c/demo/title.parquet": "a", "c/go-build/README": "b", "c/format-1/plan/notes": "c", "c/format-2/x/y": "d"}
+	inFolderWith(t, mine)
+	invoke(t, "", "run", "--query", "clover", "--backend", "yaegi", "--cache-dir", "c").ok(t)
+	invoke(t, "", "cache", "clear", "--cache-dir", "c").ok(t)
+	for path, want := range mine {
+		if got, err := os.ReadFile(path); string(got) != want {
+			t.Errorf("%s holds %q, error %v", path, got, err)
+		}
+	}
+	if _, err := os.Stat("c/demo-2"); err == nil {
+		t.Error("the demo data is still there")
+	}
+}

@@ -12,10 +12,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/trefoil-engine/trefoil/arrowio"
+	"github.com/trefoil-engine/trefoil/cmd/engine/internal/ledger"
 	"github.com/trefoil-engine/trefoil/cmd/engine/internal/queries"
 	"github.com/trefoil-engine/trefoil/cmd/engine/internal/schema"
 	"github.com/trefoil-engine/trefoil/cmd/engine/internal/session"
 )
+
+// imports lists the files that the command has written to a folder.
+const imports ledger.Ledger = ".imported"
 
 type importFlags struct {
 	schema, out string
@@ -31,7 +35,8 @@ func newImportCommand() *cobra.Command {
 
 The table NAME is read from DIR/NAME.csv (or .tsv, .tbl or .txt, gzipped or not) and written
 to NAME.parquet. Columns are matched by position. The delimiter, a header and the way that
-quotes are escaped are detected, so the IMDB and LSQB files need no flags.`,
+quotes are escaped are detected, so the IMDB and LSQB files need no flags. Files from an
+earlier import are replaced, and no others.`,
 		Example: `  engine import --schema schema.sql imdb-csv --out imdb
   engine import --schema schema.sql export --out tables --csv-delimiter ';' --csv-header=false`,
 		Args: func(_ *cobra.Command, args []string) error {
@@ -101,6 +106,10 @@ func delimitedFiles(dir string) (map[string][]string, error) {
 
 func (f *importFlags) importTable(ctx context.Context, t schema.Table, path string, status *session.Status) error {
 	defer status.Begin("importing " + path)()
+	target := filepath.Join(f.out, t.Name+".parquet")
+	if err := imports.Check(target, "as an import left it"); err != nil {
+		return err
+	}
 	reader, err := arrowio.ReadCSV(path, t.Schema, f.csv.Options)
 	if err != nil {
 		return err
@@ -109,8 +118,11 @@ func (f *importFlags) importTable(ctx context.Context, t schema.Table, path stri
 	if err := os.MkdirAll(f.out, 0o777); err != nil {
 		return err
 	}
-	target, counted := filepath.Join(f.out, t.Name+".parquet"), &countedReader{RecordReader: reader, ctx: ctx}
+	counted := &countedReader{RecordReader: reader, ctx: ctx}
 	if err := arrowio.WriteFile(target, counted, arrowio.FormatParquet); err != nil {
+		return err
+	}
+	if err := imports.Enter(target); err != nil {
 		return err
 	}
 	status.Notify(fmt.Sprintf("wrote %s rows to %s", humanize.Comma(counted.rows), target))

@@ -53,3 +53,14 @@ func TestImportRefusals(t *testing.T) {
 		})
 	}
 }
+
+func TestImportReplacesOnlyItsOwnFiles(t *testing.T) {
+	inFolderWith(t, map[string]string{"schema.sql": "CREATE TABLE t (a int)", "csv/t.csv": "1\n", "mine/t.parquet": "keep"})
+	for range 2 {
+		invoke(t, "", "import", "--schema", "schema.sql", "csv", "--out", "out").ok(t)
+	}
+	invoke(t, "", "import", "--schema", "schema.sql", "csv", "--out", "mine").fails(t, exitFailed, "t.parquet exists")
+	if kept, _ := os.ReadFile("mine/t.parquet"); string(kept) != "keep" {
+		t.Errorf("the user's file holds %q", kept)
+	}
+}

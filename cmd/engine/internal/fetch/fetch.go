@@ -91,7 +91,14 @@ func publish(path string, fill func(*os.File) error) error {
 	if err := cmp.Or(f.Chmod(0o644), f.Sync(), f.Close()); err != nil {
 		return err
 	}
-	return os.Rename(f.Name(), path)
+	// A download is long enough for someone to take the name. Unlike a rename, a link never replaces.
+	if os.Link(f.Name(), path) == nil {
+		return nil
+	}
+	if _, err := os.Lstat(path); err == nil {
+		return occupied(path)
+	}
+	return os.Rename(f.Name(), path) // the file system has no hard links
 }
 
 func occupied(path string) error {

@@ -9,16 +9,14 @@ package gen
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"os"
 	"path/filepath"
 	"runtime"
-	"slices"
-	"strings"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/trefoil-engine/trefoil/cmd/engine/internal/ledger"
 )
 
 // MaxScale keeps every id within 32 bits.
@@ -58,10 +56,9 @@ func seeded(seed uint64, tables []Table) []Table {
 // Write makes the tables in dir, and calls done, possibly from several goroutines, after each.
 // A file gets its name only once it is whole. A file that this package did not write is never replaced.
 func Write(ctx context.Context, dir string, tables []Table, done func(t Table, rows int)) error {
-	written, _ := os.ReadFile(filepath.Join(dir, ledger)) // without it, no file counts as ours
 	for _, t := range tables {
-		if line, err := ledgerLine(t.Path(dir)); err == nil && !slices.Contains(strings.Split(string(written), "\n"), line) {
-			return fmt.Errorf("%s exists and is not generated data; remove it or choose another folder", t.Path(dir))
+		if err := written.Check(t.Path(dir), "generated data"); err != nil {
+			return err
 		}
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
@@ -73,7 +70,7 @@ func Write(ctx context.Context, dir string, tables []Table, done func(t Table, r
 		group.Go(func() error {
 			rows, err := t.write(ctx, t.Path(dir))
 			if err == nil {
-				err = enter(t.Path(dir))
+				err = written.Enter(t.Path(dir))
 			}
 			if err == nil {
 				done(t, rows)
@@ -84,26 +81,5 @@ func Write(ctx context.Context, dir string, tables []Table, done func(t Table, r
 	return group.Wait()
 }
 
-// ledger is the file that lists, by name and size, what this package has written to its folder.
-const ledger = ".synthetic"
-
-func ledgerLine(path string) (string, error) {
-	info, err := os.Lstat(path)
-	if err != nil {
-		return "", err
-	}
-	return fmt.Sprint(info.Name(), " ", info.Size()), nil
-}
-
-func enter(path string) error {
-	line, err := ledgerLine(path)
-	if err != nil {
-		return err
-	}
-	file, err := os.OpenFile(filepath.Join(filepath.Dir(path), ledger), os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o666)
-	if err != nil {
-		return err
-	}
-	_, err = fmt.Fprintln(file, line)
-	return errors.Join(err, file.Close())
-}
+// written lists what this package has written to a folder.
+const written ledger.Ledger = ".synthetic"

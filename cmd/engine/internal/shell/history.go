@@ -26,17 +26,48 @@ func openHistory(cacheDir string, editor *liner.State) *history {
 	if err != nil {
 		return h
 	}
-	h.path = filepath.Join(dir.Path(), "history")
-	text, _ := os.ReadFile(h.path)
-	entries := strings.FieldsFunc(string(text), func(r rune) bool { return r == '\n' })
+	var text string
+	h.path, text = findHistory(dir.Path())
+	entries := strings.FieldsFunc(text, func(r rune) bool { return r == '\n' })
 	if len(entries) > 2*liner.HistoryLimit {
 		entries = entries[len(entries)-liner.HistoryLimit:]
-		_ = os.WriteFile(h.path, []byte(strings.Join(entries, "\n")+"\n"), 0o600)
+		_ = os.WriteFile(h.path, []byte(historyTitle+strings.Join(entries, "\n")+"\n"), 0o600)
 	}
 	for _, entry := range entries {
 		editor.AppendHistory(disguise.Replace(entry))
 	}
 	return h
+}
+
+// historyTitle is the first line of a history file. A file without it is the user's.
+const historyTitle = "-- trefoil shell history\n"
+
+// findHistory returns the history file of a folder and its entries. It makes one under the first
+// free name if there is none, and returns no path if it cannot.
+func findHistory(dir string) (path, entries string) {
+	path = filepath.Join(dir, "history")
+	for next := 2; ; next++ {
+		info, err := os.Lstat(path)
+		if err != nil {
+			break
+		}
+		if info.Mode().IsRegular() {
+			text, _ := os.ReadFile(path)
+			if entries, ours := strings.CutPrefix(string(text), historyTitle); ours {
+				return path, entries
+			}
+		}
+		path = filepath.Join(dir, fmt.Sprint("history-", next))
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		return "", ""
+	}
+	defer file.Close()
+	if _, err := file.WriteString(historyTitle); err != nil {
+		return "", ""
+	}
+	return path, ""
 }
 
 // addLine joins a statement's lines, so that one key recalls all of it. Where a space in place of
@@ -58,7 +89,7 @@ func (h *history) endEntry() {
 		return
 	}
 	h.editor.AppendHistory(disguise.Replace(entry))
-	if file, err := os.OpenFile(h.path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600); err == nil {
+	if file, err := os.OpenFile(h.path, os.O_WRONLY|os.O_APPEND, 0); err == nil {
 		defer file.Close()
 		fmt.Fprintln(file, entry)
 	}

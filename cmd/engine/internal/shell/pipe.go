@@ -6,9 +6,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"os"
-
-	"golang.org/x/sys/unix"
 
 	"github.com/trefoil-engine/trefoil/cmd/engine/internal/queries"
 	"github.com/trefoil-engine/trefoil/cmd/engine/internal/session"
@@ -70,14 +67,4 @@ func readLine(input *bufio.Reader) (line []byte, err error) {
 			return line, nil
 		}
 	}
-}
-
-// isReady reports whether r is a file that has more to read within a millisecond.
-func isReady(r io.Reader) bool {
-	f, ok := r.(*os.File)
-	if !ok {
-		return false
-	}
-	n, err := unix.Poll([]unix.PollFd{{Fd: int32(f.Fd()), Events: unix.POLLIN}}, 1)
-	return err == nil && n > 0
 }
