@@ -81,6 +81,7 @@ func TestOnlyDistinctKeysMatterUnderExistsAndIn(t *testing.T) {
 	} {
 		expectLinear(t, e, "SELECT count(*) FROM l o WHERE "+condition, want)
 	}
+	expectLinear(t, e, "WITH w AS (SELECT l.id, r.x"+join+") SELECT count(*) FROM l WHERE a IN (SELECT id FROM w) AND a IN (SELECT x FROM w)", "10000")
 }
 
 func TestAnyAndAllCompareNoPairs(t *testing.T) {
