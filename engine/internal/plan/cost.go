@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/hypergraph"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/ir"
@@ -64,13 +65,6 @@ func join(left, right *estimate) estimate {
 	return joined
 }
 
-// Costs are in nanoseconds, roughly.
-const (
-	scanCost        = 1.0 // for each row, in order
-	visitCost       = 2.0 // for each row of a leaf
-	materialiseCost = 6.0 // for each row of an intermediate result
-)
-
 // trieCost is the cost of one representation for one input.
 type trieCost struct {
 	root         ir.Rep
@@ -84,22 +78,21 @@ func (p planner) trieCosts(in *Input, k *key) []trieCost {
 	stored := in.Atom != nil && isStored(in.Atom.Input)
 	switch {
 	case p.Tries == Hashed || p.Tries == Hybrid && !stored:
-		return []trieCost{{ir.Hash, 40 * in.Rows, 15}}
+		return []trieCost{{ir.Hash, cost.BuildHash * in.Rows, cost.ProbeHash}}
 	case p.Tries != ByCost:
-		return []trieCost{{ir.Sorted, 15 * in.Rows, 4 + 2*math.Log2(k.distinct)}}
+		return []trieCost{{ir.Sorted, cost.BuildSorted * in.Rows, cost.ProbeSorted + cost.SortedStep*math.Log2(k.distinct)}}
 	}
-	perKey := 1.5 // to count, sum and list the offsets
+	perKey := cost.DenseOffsets
 	if k.unique && len(in.keys) == 1 || in.Atom != nil && p.onlyRestricts(in) {
-		perKey = 0.15 // to clear an array
+		perKey = cost.DenseClear
 	}
 	costs := []trieCost{
-		{ir.Dense, 3*in.Rows + perKey*float64(p.Shape.Variables[k.variable.ID].Domain), 1},
-		{ir.Flat, 10 * in.Rows, 5},
+		{ir.Dense, cost.BuildDense*in.Rows + perKey*float64(p.Shape.Variables[k.variable.ID].Domain), cost.ProbeDense},
+		{ir.Flat, cost.BuildFlat * in.Rows, cost.ProbeFlat},
 	}
 	if in.Kept && !p.preaggregated(in, k) {
-		const uses = 16 // over which a kept trie's cost is spread
 		for i := range costs {
-			costs[i].build /= uses
+			costs[i].build /= cost.KeptTrieUses
 		}
 	}
 	return costs
@@ -138,11 +131,11 @@ func (p planner) represent(in *Input, probes float64) {
 }
 
 // joinCost returns the cost of joining a stream of rows to an input, and whether they share a variable.
-func (p planner) joinCost(left *estimate, right *Input) (cost float64, connected bool) {
+func (p planner) joinCost(left *estimate, right *Input) (total float64, connected bool) {
 	rows, on := joinedRows(left, &right.estimate)
 	if on == nil {
-		return rows * scanCost, false
+		return rows * cost.Scan, false
 	}
 	trie := p.cheapestTrie(right, on, left.Rows)
-	return trie.build + left.Rows*trie.probe + rows*visitCost, true
+	return trie.build + left.Rows*trie.probe + rows*cost.Visit, true
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 )
 
@@ -79,11 +80,11 @@ func (p planner) cheapestOrder(inputs []*Input) []*Input {
 		}
 	}
 	try := func(so *estimate, i int) move {
-		if so == nil { // a single row gives the workers nothing to share
-			return move{inputs[i].Rows*scanCost - builds[i], inputs[i].Rows > 1}
+		if so == nil { // a single row gives the workers nothing to divide
+			return move{inputs[i].Rows*cost.Scan - builds[i], inputs[i].Rows > 1}
 		}
-		cost, connected := p.joinCost(so, inputs[i])
-		return move{cost - builds[i], connected || inputs[i].Rows == 1}
+		joining, connected := p.joinCost(so, inputs[i])
+		return move{joining - builds[i], connected || inputs[i].Rows == 1}
 	}
 	apply := func(so *estimate, i int) *estimate {
 		if so == nil {
@@ -126,12 +127,12 @@ func (p planner) bushy(inputs []*Input) *Tree {
 
 func (p planner) treeCost(t *Tree) float64 {
 	if t.Input != nil {
-		return t.Rows * scanCost
+		return t.Rows * cost.Scan
 	}
-	right, cost := t.Right.Input, p.treeCost(t.Left)
+	right, total := t.Right.Input, p.treeCost(t.Left)
 	if right == nil {
-		right, cost = &Input{estimate: t.Right.estimate}, cost+p.treeCost(t.Right)+t.Right.Rows*materialiseCost
+		right, total = &Input{estimate: t.Right.estimate}, total+p.treeCost(t.Right)+t.Right.Rows*cost.Materialise
 	}
 	joining, _ := p.joinCost(&t.Left.estimate, right)
-	return cost + joining
+	return total + joining
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/hypergraph"
 )
 
@@ -64,7 +65,6 @@ type prefix struct {
 // their costs on the data at hand differ.
 func cheapestVariableOrder(variables []*hypergraph.Variable, inputs []*Input) []*hypergraph.Variable {
 	extend := func(p prefix, v *hypergraph.Variable, nodes []float64) (rows float64, m move) {
-		const intersectionCost = 8
 		smallest, distinct, selectivity := math.Inf(1), math.Inf(1), 1.0
 		for i, in := range inputs {
 			if k := in.key(v); k != nil {
@@ -78,7 +78,7 @@ func cheapestVariableOrder(variables []*hypergraph.Variable, inputs []*Input) []
 			}
 		}
 		rows = max(p.rows*distinct*selectivity, 1)
-		m.cost = p.rows*(intersectionCost+smallest) + rows
+		m.cost = p.rows*(cost.Intersection+smallest) + rows
 		return rows, m
 	}
 	try := func(p prefix, i int) move {
