@@ -40,11 +40,12 @@ answer. The first value of each list makes the baseline.
 For each query and setting, in milliseconds:
 
   load      reading the columns that no earlier run had read
-  compile   building and loading code; an equal share of what was built ahead
+  compile   building and loading code; an equal part of what was built ahead
   first     the first run
   warm      the median of the repeats; spread is their range, as a percentage of it
   reduce, build, join
             the median run's time in filters and semi-joins, tries, and the loop nest
+  index     building columns and indexes in the background, which is waited for between runs
 
 A summary follows, with geometric means over the queries that every setting
 finished. With CSV it goes to standard error. The exit code is 1 if a query fails

@@ -18,7 +18,8 @@ func newRunCommand() *cobra.Command {
 
 Statements run in order, until one fails. A file, an Arrow stream and Parquet hold one
 result, which is the last statement's. If a plugin is still being built once the answer
-is out, the command lets it finish, so that the next run finds it in the cache.`,
+is out, the command lets it finish, so that the next run finds it in the cache.
+It does not wait for indexes.`,
 		Example: `  engine run --query 17b --stats
   engine run --data imdb --sql "SELECT count(*) FROM title WHERE production_year > \$1" --param 2000
   engine run --table t='logs/*.parquet' --file report.sql --output report.csv

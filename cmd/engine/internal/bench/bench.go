@@ -3,6 +3,7 @@
 // A setting is a value of [engine.Settings], and a cell is one query under one
 // setting. A cell has a first run and then warm repeats. The settings of a query
 // take turns, run by run, so that a busy moment of the machine falls on all alike.
+// Background work is waited for between runs, and its time is reported apart.
 // Every run's answer is held against the first that the query gave.
 package bench
 
@@ -19,9 +20,10 @@ import (
 	"github.com/trefoil-engine/trefoil/engine"
 )
 
-// maxRetakes bounds the warm runs of a cell that are thrown away for not being warm. A repeat
-// may build indexes, and with them get a new plan to compile; but builds may also never succeed.
-const maxRetakes = 3
+// maxRetakes bounds the warm runs of a cell that are thrown away for not being warm. A run may wish for
+// a column, the next for an index on it, the next for copies sorted by that, and each may get a new plan
+// to compile; but builds may also never succeed.
+const maxRetakes = 6
 
 // Options says what to measure.
 type Options struct {
@@ -61,7 +63,8 @@ func Run(ctx context.Context, e *engine.Engine, opts Options) (*Results, error) 
 		r.precompile(ctx, r.load(ctx))
 	}
 	for q := range opts.Queries {
-		if r.measure(ctx, q); ctx.Err() != nil {
+		r.measure(ctx, q)
+		if ctx.Err() != nil {
 			r.results.rows = r.results.rows[:q]
 			return r.results, ctx.Err()
 		}
@@ -90,7 +93,7 @@ func (r *runner) load(ctx context.Context) (sound []int) {
 	return sound
 }
 
-// precompile gives each query an equal share of its setting's build time.
+// precompile divides each setting's time on plugins and on indexes equally among the queries.
 func (r *runner) precompile(ctx context.Context, sound []int) {
 	var texts []string
 	for _, q := range sound {
@@ -101,20 +104,23 @@ func (r *runner) precompile(ctx context.Context, sound []int) {
 			continue
 		}
 		r.Progress(fmt.Sprintf("[%d/%d] compiling for %s", s+1, len(r.engines), r.results.labels[s]))
-		start := time.Now()
+		start, indexed := time.Now(), e.IndexTime()
 		limited, cancel := r.limit(ctx, len(texts)) // planning runs subqueries, which may never end
 		built, err := e.Precompile(limited, texts)
 		cancel()
-		switch {
-		case ctx.Err() != nil:
+		if ctx.Err() != nil {
 			return
-		case err != nil:
+		}
+		if err != nil {
 			r.Notify(fmt.Sprintf("%s: cannot compile ahead: %v", r.results.labels[s], err))
-		case built > 0:
-			share := time.Since(start) / time.Duration(len(sound))
-			for _, q := range sound {
-				r.results.rows[q].cells[s].compile = share
-			}
+		}
+		indexing, compiling := e.IndexTime()-indexed, time.Duration(0)
+		if err == nil && built > 0 {
+			compiling = max(time.Since(start)-indexing, 0)
+		}
+		for _, q := range sound {
+			c := &r.results.rows[q].cells[s]
+			c.compile, c.index = compiling/time.Duration(len(sound)), indexing/time.Duration(len(sound))
 		}
 	}
 }
@@ -130,7 +136,8 @@ func (r *runner) measure(ctx context.Context, q int) {
 				continue
 			}
 			r.Progress(fmt.Sprintf("[%d/%d] %s, run %d of %d: %s", q+1, len(r.Queries), row.name, round+1, 1+r.Repeats, r.results.labels[s]))
-			if c.err = r.take(ctx, q, s, round > 0); c.err != nil && ctx.Err() == nil {
+			c.err = r.take(ctx, q, s, round > 0)
+			if c.err != nil && ctx.Err() == nil {
 				r.Notify(fmt.Sprintf("%s: %s: %v", row.name, r.results.labels[s], c.err))
 			}
 		}
@@ -141,18 +148,20 @@ func (r *runner) measure(ctx context.Context, q int) {
 // take adds one run to a cell.
 func (r *runner) take(ctx context.Context, q, s int, warm bool) error {
 	row := &r.results.rows[q]
-	c := &row.cells[s]
+	c, e := &row.cells[s], r.engines[s]
 	for {
-		run, got, err := r.run(ctx, r.engines[s], r.Queries[q].SQL)
-		// A build left running in the background would steal time from the next run.
-		start := time.Now()
-		if err := errors.Join(err, r.engines[s].Wait(ctx)); err != nil {
+		indexed := e.IndexTime()
+		run, got, err := r.run(ctx, e, r.Queries[q].SQL)
+		compiling, interrupted := settle(ctx, e)
+		if err := errors.Join(err, interrupted); err != nil {
 			return err
 		}
+		indexing := e.IndexTime() - indexed
+		c.index += indexing
 		built := r.Settings[s].Backend != engine.BackendYaegi &&
 			slices.ContainsFunc(run.Programs, func(p engine.ProgramStats) bool { return !p.CacheHit })
 		if built {
-			c.compile += time.Since(start)
+			c.compile += compiling
 		}
 
 		if row.reference == nil {
@@ -167,7 +176,7 @@ func (r *runner) take(ctx context.Context, q, s int, warm bool) error {
 			if !r.Precompile {
 				c.load = run.Load
 			}
-		case (built || run.Index > run.elapsed/10) && c.retakes < maxRetakes:
+		case (built || indexing > 0) && c.retakes < maxRetakes:
 			c.retakes, c.compile = c.retakes+1, c.compile+run.Compile
 			continue
 		default:
@@ -175,6 +184,17 @@ func (r *runner) take(ctx context.Context, q, s int, warm bool) error {
 		}
 		return nil
 	}
+}
+
+// settle waits for background work, which would steal time from the next run. It returns how long the
+// plugins took.
+func settle(ctx context.Context, e *engine.Engine) (compiling time.Duration, err error) {
+	start := time.Now()
+	if err := e.WaitForPlugins(ctx); err != nil {
+		return 0, err
+	}
+	compiling = time.Since(start)
+	return compiling, e.Wait(ctx)
 }
 
 // run times a query from its text to its last row. The answer is digested after the clock has stopped.

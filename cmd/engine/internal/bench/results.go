@@ -34,6 +34,7 @@ type row struct {
 
 type cell struct {
 	load, compile time.Duration
+	index         time.Duration // in the background
 	first         run
 	warm          []run
 	retakes       int
@@ -83,7 +84,7 @@ func (c cell) status() string {
 // median is a run that took place, the faster of two in the middle, so that its parts belong to its time.
 func (c cell) median() run { return c.sorted()[(len(c.warm)-1)/2] }
 
-// spread is the slowest warm time less the fastest, as a share of the median.
+// spread is the slowest warm time less the fastest, as a fraction of the median.
 func (c cell) spread() float64 {
 	runs := c.sorted()
 	return float64(runs[len(runs)-1].elapsed-runs[0].elapsed) / float64(max(c.median().elapsed, 1))

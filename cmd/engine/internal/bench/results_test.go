@@ -56,7 +56,7 @@ func TestTables(t *testing.T) {
 	for _, want := range []string{
 		"setting,finished,compared,geomean_ms,speedup\nindexes=true,3,2,16.000,1.000\nindexes=false,2,2,4.000,4.000\n",
 		"query,setting,rows,load_ms,compile_ms,first_ms,warm_ms,spread_pct,reduce_ms,build_ms,join_ms,ran_on,status,steps,error," +
-			"join,tries,opt,join_order,backend,threads,reduce,indexes\n",
+			"join,tries,opt,join_order,backend,threads,reduce,indexes,index_ms\n",
 		"\na,indexes=true,0,0.000,0.000,24.000,8.000,75,4.000,2.000,1.000,",
 		`"b,""",indexes=true,`,
 		"\nc,indexes=false,,,,,,,,,,",

@@ -66,8 +66,10 @@ func (r *Results) cells(full bool) table {
 		texts("ran_on", lines, line.ranOn),
 		texts("status", lines, line.status),
 	}
+	// Programs may count on the places of the other columns, so this one is last.
+	index := timed("index_ms", func(l line) time.Duration { return l.index })
 	if !full {
-		return t
+		return append(t, index)
 	}
 	t = append(t,
 		integers("steps", lines, func(l line) (int64, bool) { return l.first.Steps, l.err == nil }),
@@ -80,7 +82,7 @@ func (r *Results) cells(full bool) table {
 	for _, o := range options {
 		t = append(t, texts(strings.ReplaceAll(o.name, "-", "_"), lines, func(l line) string { return o.value(r.settings[l.setting]) }))
 	}
-	return t
+	return append(t, index)
 }
 
 // summary takes every mean over the same queries: those that all settings finished.

@@ -62,7 +62,7 @@ func findQueries(name string, workloads []string, elsewhere ...string) (fs.FS, e
 	return nil, MissingQueries(name)
 }
 
-// copyQueries leaves alone a file that is already there, since it may be the source.
+// copyQueries does not rewrite a file that has the same text, since it may be the source.
 func copyQueries(name string, workloads []string, queryDir string) error {
 	source, err := findQueries(name, workloads, queryDir)
 	if err != nil {
