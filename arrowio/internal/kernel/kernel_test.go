@@ -175,7 +175,8 @@ func TestSnappyInSteps(t *testing.T) {
 		src, want := randomElements(random)
 		got, src, at := fenced(t, make([]byte, len(want))), fenced(t, src), 0
 		for at < len(got) {
-			until, ok := at+1+random.IntN(len(got)-at), false
+			var ok bool
+			until := at + 1 + random.IntN(len(got)-at)
 			at, src, ok = Snappy(got, at, until, src)
 			if !ok || at < until || !bytes.Equal(got[:at], want[:at]) {
 				return false

@@ -39,7 +39,8 @@ func (d *decoder) load(c *columnChunk, h *header) (err error) {
 }
 
 func (d *decoder) split(c *column, h *header) (err error) {
-	if d.start, err = d.levels.decode(&d.body, h, c.defined); err != nil {
+	d.start, err = d.decode(&d.body, h, c.defined)
+	if err != nil {
 		return err
 	}
 	d.values, d.next.value, d.next.at = d.data[d.start:], 0, 0

@@ -100,7 +100,7 @@ func check(root logical.Relation) (err error) {
 				return errors.New("a branch differs from its union")
 			}
 		case *logical.Block:
-			err = errors.Join(err, checkShape(r), checkReferences(w, r))
+			err = errors.Join(err, checkShape(r), checkReferences(r))
 		}
 	}
 	return err
@@ -129,7 +129,7 @@ func checkShape(b *logical.Block) error {
 	return nil
 }
 
-func checkReferences(w *rewriter, b *logical.Block) (err error) {
+func checkReferences(b *logical.Block) (err error) {
 	checkIn := func(owner int, e *logical.Expr) {
 		e.Walk(func(ref *logical.Expr) {
 			if !ref.IsReference() {
