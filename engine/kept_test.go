@@ -50,24 +50,35 @@ func (d dice) salesQuery() string {
 	return "SELECT " + rest
 }
 
+func expectInAnyOrder(t *testing.T, e *engine.Engine, sql string, want []string) engine.Stats {
+	t.Helper()
+	got, stats, err := answer(t.Context(), e, sql)
+	if err != nil || !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) {
+		t.Fatalf("%s\ngave %v, %v\nwant %v", sql, got, err, want)
+	}
+	return stats
+}
+
 // TestWhatIsKeptChangesNoAnswer holds an engine that warms up to one that keeps nothing and does not
 // reduce, which TestRandomJoins holds to nested loops.
 func TestWhatIsKeptChangesNoAnswer(t *testing.T) {
 	t.Parallel()
 	d, dir := dice{rand.New(rand.NewPCG(11, 0))}, t.TempDir()
 	sales(t, d, dir)
-	warm := openDir(t, dir, engine.Options{})
+	warm, used := openDir(t, dir, engine.Options{}), 0
 	for range 20 * *propertySeeds {
 		sql := d.salesQuery()
 		plain := must(openDir(t, dir, engine.Options{}).With(engine.Settings{Backend: engine.BackendYaegi, NoReduce: true, NoIndexes: true}))(t)
 		want, _, err := answer(t.Context(), plain, sql)
 		check(t, err)
-		slices.Sort(want)
-		for _, e := range []*engine.Engine{openDir(t, dir, engine.Options{}), warm, warm} {
-			got, _, err := answer(t.Context(), e, sql)
-			if slices.Sort(got); err != nil || !slices.Equal(got, want) {
-				t.Fatalf("%s\ngave %v, %v\nwant %v", sql, got, err, want)
+		for _, e := range []*engine.Engine{openDir(t, dir, engine.Options{}), warm, warm, warm} {
+			used += len(expectInAnyOrder(t, e, sql, want).IndexesUsed)
+			if e == warm {
+				check(t, e.Wait(t.Context()))
 			}
 		}
+	}
+	if used == 0 {
+		t.Error("no query used an index")
 	}
 }
