@@ -49,6 +49,11 @@ func (c *checker) pipeline(p *Pipeline) {
 		c.measure(m, p.Steps, bound)
 		types = append(types, m.Type())
 	}
+	if p.Encodes {
+		c.require(!p.Grouped && len(p.Steps) > 0 && p.Steps[0].Op == Scan &&
+			!slices.ContainsFunc(p.Steps[1:], func(s *Step) bool { return s.Op != Let }), "an encoding has a row for each of a scan")
+		types = []Type{{Kind: Int}}
+	}
 	if p.Result != nil {
 		c.require(slices.EqualFunc(types, p.Result.Columns, func(t Type, col *Column) bool { return t == col.Type }),
 			"a result has the types of its pipeline", p.Result.Label)

@@ -7,7 +7,7 @@ import "slices"
 func removeDeadColumns(p *Program) {
 	live := map[*Column]bool{}
 	for _, pipeline := range slices.Backward(p.Pipelines) {
-		if result := pipeline.Result; result != nil {
+		if result := pipeline.Result; result != nil && !pipeline.Encodes {
 			for i, c := range slices.Backward(result.Columns) {
 				if !live[c] {
 					result.Columns = slices.Delete(result.Columns, i, i+1)

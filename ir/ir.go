@@ -37,6 +37,9 @@ type Pipeline struct {
 	Grouped  bool
 	Measures []Measure
 	Result   *Relation // Fields, then Measures; nil in the last pipeline
+	// Encodes says that the steps give one row for each of a Scan. Result then has one Int column, which
+	// holds under the scanned row's number a code for its Fields: equal Fields, equal code.
+	Encodes bool
 }
 
 // Relation is rows that the host supplies, or a pipeline's result.

@@ -143,6 +143,8 @@ func (w *printer) ending(p *Pipeline) string {
 	}
 	record := "<" + strings.Join(fields, ", ") + ">"
 	switch {
+	case p.Encodes:
+		return "{" + w.variable(p.Steps[0].Binds[0]) + " -> <code=encode(" + record + ")>}"
 	case !p.Grouped:
 		return "{" + record + " -> " + w.expr(p.Multiplicity()) + "}"
 	case len(fields) == 0:

@@ -73,3 +73,12 @@ const (
 	// PrefetchRows is how many scattered rows are read ahead together. Their lines fit the nearer caches.
 	PrefetchRows = 1024
 )
+
+// Encoding the keys of a grouping.
+var (
+	// EncodedRows is the size of a join, in rows, from which it repays one more pipeline, which takes
+	// about a quarter of a millisecond to start.
+	EncodedRows = threshold(16<<10, 1)
+	// EncodedRepeats is how many times the join must repeat an atom's rows. One worker encodes them.
+	EncodedRepeats = threshold(2, 1)
+)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/lower"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/reduce"
 	"github.com/trefoil-engine/trefoil/engine/internal/trie"
@@ -23,21 +24,26 @@ type execution struct {
 	tries   map[*ir.Trie]*trie.Trie
 	sorted  map[*ir.Relation]*sortedRelation
 
-	inverses trie.Inverses
+	dictionaries map[*lower.Encoding]*column.Table // the keys of each code
+	inverses     trie.Inverses
 }
 
 // start runs the pipelines that the last one depends on.
 func (r *Run) start(data *reduce.Result, code *loaded, report *BlockReport) *execution {
 	x := &execution{run: r, program: report.program, data: data, loaded: code, report: report,
-		results: map[*ir.Relation]*column.Table{}, tries: map[*ir.Trie]*trie.Trie{}, sorted: map[*ir.Relation]*sortedRelation{}}
+		results: map[*ir.Relation]*column.Table{}, tries: map[*ir.Trie]*trie.Trie{}, sorted: map[*ir.Relation]*sortedRelation{},
+		dictionaries: map[*lower.Encoding]*column.Table{}}
 	for i, p := range x.lowered.Pipelines[:x.last()] {
 		var ts []types.Type
 		for _, c := range p.Result.Columns {
 			ts = append(ts, carriers[c.Type.Kind])
 		}
-		if p.Grouped {
+		switch {
+		case p.Encodes:
+			x.results[p.Result] = x.encode(i, x.encodingInto(p.Result))
+		case p.Grouped:
 			x.results[p.Result] = x.aggregate(i, x.partialSums(p, ts), noLimit)
-		} else {
+		default:
 			x.results[p.Result] = x.materialise(i, ts, noLimit, false)
 		}
 	}

@@ -35,7 +35,7 @@ func (r *Run) collect(b *logical.Block, tables []*storage.Table, limit int64) *c
 	case x != nil:
 		return x.materialise(x.last(), typesOf(b.Columns), limit, keepsOrder(b))
 	case b.Grouped:
-		return group.Merge(scope, []*group.Table{group.New(scope, groupsOf(b, nil))})
+		return group.Merge(scope, []*group.Table{group.New(scope, groupsOf(b))})
 	}
 	return concat(scope, typesOf(b.Columns), nil)
 }
@@ -152,32 +152,37 @@ func (x *execution) aggregate(index int, spec group.Spec, limit int64) *column.T
 }
 
 func (x *execution) aggregateBlock(b *logical.Block, limit int64) *column.Table {
-	spec, keys := groupsOf(b, x), len(b.Select)
+	spec, keys := groupsOf(b), x.encodedKeys(b)
 	measures := make([]group.Measure, len(x.lowered.Pipelines[x.last()].Measures))
 	for aggregate, m := range x.lowered.Measures {
 		measures[m] = spec.Measures[aggregate]
 	}
-	grouped := x.aggregate(x.last(), group.Spec{Keys: spec.Keys, Measures: measures}, limit)
-	result := &column.Table{Rows: grouped.Rows, Columns: grouped.Columns[:keys:keys]}
+	grouped := x.aggregate(x.last(), group.Spec{Keys: keys, Measures: measures}, limit)
+	result := &column.Table{Rows: grouped.Rows, Columns: x.decodedKeys(b, grouped.Columns)}
 	for _, m := range x.lowered.Measures {
-		result.Columns = append(result.Columns, grouped.Columns[keys+m])
+		result.Columns = append(result.Columns, grouped.Columns[len(keys)+m])
 	}
 	return result
 }
 
-// groupsOf returns the grouping of a block, with the ranges of its keys if it is being executed.
-func groupsOf(b *logical.Block, x *execution) group.Spec {
+// groupKey returns a key of a block's grouping, with its range if that is known.
+func (x *execution) groupKey(b *logical.Block, i int) group.Key {
+	key, r := group.Key{Type: b.Columns[i].Type}, x.lowered.Ranges[i]
+	switch kind := key.Type.Kind(); {
+	case kind != types.KindInt && kind != types.KindBool:
+	case r.Variable != nil:
+		key = x.keyOver(key.Type, r.Variable.ID)
+	case r.Column != nil:
+		key.Lo, key.Hi, key.Bounded = x.data.Bounds(r.Column.Atom, r.Column.Column)
+	}
+	return key
+}
+
+// groupsOf returns the grouping of a block, whatever its data.
+func groupsOf(b *logical.Block) group.Spec {
 	var spec group.Spec
-	for i, field := range b.Columns[:len(b.Select)] {
-		key := group.Key{Type: field.Type}
-		if kind := field.Type.Kind(); x != nil && (kind == types.KindInt || kind == types.KindBool) {
-			if r := x.lowered.Ranges[i]; r.Variable != nil {
-				key = x.keyOver(field.Type, r.Variable.ID)
-			} else if r.Column != nil {
-				key.Lo, key.Hi, key.Bounded = x.data.Bounds(r.Column.Atom, r.Column.Column)
-			}
-		}
-		spec.Keys = append(spec.Keys, key)
+	for _, field := range b.Columns[:len(b.Select)] {
+		spec.Keys = append(spec.Keys, group.Key{Type: field.Type})
 	}
 	for i, aggregate := range b.Aggregates {
 		spec.Measures = append(spec.Measures, group.Measure{Op: aggregate.Op, Result: b.Columns[len(b.Select)+i].Type})

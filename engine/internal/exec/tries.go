@@ -60,6 +60,9 @@ type sortedRelation struct {
 // columnToRead returns a column as generated code reads it. Keys are in I32.
 func (x *execution) columnToRead(c *ir.Column) *column.Column {
 	s := x.sorted[c.Relation]
+	if e := x.encodingInto(c.Relation); e != nil {
+		s = x.sorted[e.Joined]
+	}
 	switch {
 	case s == nil && c.Type.Kind == ir.Key:
 		keys := x.keys(c)
@@ -73,7 +76,7 @@ func (x *execution) columnToRead(c *ir.Column) *column.Column {
 }
 
 func (x *execution) sort(s *sortedRelation, c *ir.Column) *column.Column {
-	if s.recipe != nil {
+	if s.recipe != nil && x.results[c.Relation] == nil {
 		if sorted := x.run.sortedRecipe(x.data, c, *s.recipe); x.run.View.Has(sorted) {
 			return sorted.Get(x.run.View)
 		}

@@ -78,6 +78,9 @@ func (t *Table) Add(vectors []*column.Vector, n int) {
 	}
 }
 
+// Numbers returns the group of each row of the last Add, until the next.
+func (t *Table) Numbers() []int32 { return t.numbers }
+
 // Groups returns how many groups the table has.
 func (t *Table) Groups() int { return t.groups }
 

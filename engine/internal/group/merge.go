@@ -38,7 +38,7 @@ func Merge(s *mem.Scope, tables []*Table) *column.Table {
 			t.free()
 		}
 	}
-	return largest.result(s)
+	return largest.Result(s)
 }
 
 func emptyTotals(s *mem.Scope, measures []Measure) *column.Table {
@@ -61,7 +61,8 @@ func (t *Table) absorb(s *mem.Scope, other *Table) {
 	}
 }
 
-func (t *Table) result(s *mem.Scope) *column.Table {
+// Result returns the groups in the order of their numbers. It uses the table up.
+func (t *Table) Result(s *mem.Scope) *column.Table {
 	t.index.free()
 	out := &column.Table{Rows: t.groups, Columns: make([]*column.Column, len(t.columns))}
 	columnsPerTask := 1
@@ -104,7 +105,7 @@ func mergePartitioned(s *mem.Scope, tables []*Table) *column.Table {
 		for i, t := range tables {
 			merged.absorbGroups(t, members[i][p])
 		}
-		parts[p] = merged.result(work)
+		parts[p] = merged.Result(work)
 	})
 	out := &column.Table{}
 	for _, t := range tables {

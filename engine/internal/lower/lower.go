@@ -28,7 +28,9 @@ type Program struct {
 	Params    []any                    // constants and functions by ID, as generated code takes them
 	Domains   map[*ir.Relation]int     // the relations that hold an interned variable's values, by code
 	Estimates map[*ir.Pipeline]float64 // of the rows of its join
-	// Ranges says, for each field of the result, where its range of values can be found.
+	// Encodings stand for some keys of a grouping. Each is one field, in the place of its first key.
+	Encodings []*Encoding
+	// Ranges says, for each of the block's Select, where its range of values can be found.
 	Ranges []Range
 	// Measures says which measure gives each aggregate. All counts of whole rows share one.
 	Measures []int
@@ -50,7 +52,8 @@ type inputColumns struct {
 type lowerer struct {
 	*Program
 	plan     *plan.Plan
-	residual []*logical.Expr // not placed yet
+	residual []*logical.Expr   // not placed yet
+	readable []hypergraph.Read // the graph's Reads, and the codes of encodings
 	results  map[*plan.Pipeline]*inputColumns
 	values   map[*hypergraph.Variable]*ir.Column
 	params   map[*logical.Expr]*ir.Param
@@ -71,6 +74,8 @@ func Lower(p *plan.Plan) *Program {
 	l.residual = slices.DeleteFunc(slices.Clone(p.Graph.Residual), func(e *logical.Expr) bool {
 		return e.Op == logical.OpMatched && p.Shape.Atoms[e.Atom].Dropped
 	})
+	l.readable = slices.Clone(p.Graph.Reads)
+	l.encode()
 	for i, pipeline := range p.Pipelines {
 		n := l.newNest(pipeline)
 		switch {
@@ -96,8 +101,18 @@ func (l *lowerer) columnsOf(in *plan.Input) *inputColumns {
 		result.relation.Label = in.Label
 		return result
 	}
-	atom, fields := in.Atom, in.Atom.Input.Fields()
-	c := newInputColumns(&ir.Relation{Label: in.Label, ID: atom.ID, Selected: l.plan.Shape.Atoms[atom.ID].Selected})
+	c := l.atomColumns(in.Atom, in.Label)
+	for _, e := range l.Encodings {
+		if e.Atom == in.Atom.ID {
+			e.Joined, c.reads[e.read()] = c.relation, e.Pipeline.Result.Columns[0]
+		}
+	}
+	return c
+}
+
+func (l *lowerer) atomColumns(atom *hypergraph.Atom, label string) *inputColumns {
+	fields := atom.Input.Fields()
+	c := newInputColumns(&ir.Relation{Label: label, ID: atom.ID, Selected: l.plan.Shape.Atoms[atom.ID].Selected})
 	for _, m := range atom.Members {
 		c.keys[m.Variable] = &ir.Column{Label: fields[m.Column].Name, ID: m.Variable.ID, Relation: c.relation, Type: keyType, NullJoins: m.Variable.NullJoins}
 	}

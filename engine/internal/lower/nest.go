@@ -44,7 +44,7 @@ func (n *nest) intermediate() *inputColumns {
 			n.out.Fields, result.keys[v] = append(n.out.Fields, ir.Use(key)), result.relation.AddColumn(v.Name, v.ID, keyType)
 		}
 	}
-	for _, r := range n.plan.Graph.Reads {
+	for _, r := range n.readable {
 		if value := n.reads[r]; value != nil {
 			n.out.Fields, result.reads[r] = append(n.out.Fields, value), result.relation.AddColumn(value.Column.Label, 0, value.Type)
 		}
@@ -66,8 +66,13 @@ func (n *nest) final() {
 	n.test(func(*logical.Expr) bool { return true })
 	block := n.plan.Graph.Block
 	n.out.Grouped = block.Grouped
-	for _, e := range block.Select {
-		n.out.Fields, n.Ranges = append(n.out.Fields, n.expr(e)), append(n.Ranges, n.rangeOf(e))
+	for i, e := range block.Select {
+		n.Ranges = append(n.Ranges, n.rangeOf(e))
+		if encoding := n.EncodingOf(i); encoding == nil {
+			n.out.Fields = append(n.out.Fields, n.expr(e))
+		} else if encoding.Keys[0] == i {
+			n.out.Fields = append(n.out.Fields, n.reads[encoding.read()])
+		}
 	}
 	for _, aggregate := range block.Aggregates {
 		m := n.measure(aggregate)
