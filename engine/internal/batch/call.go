@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
@@ -45,7 +46,7 @@ func (m *Machine) mapped(f function, result ir.Kind, partial bool, args []int) *
 	c.out, c.rows, v.nulls = v, m.consecutive(m.n), nulls
 	if nulls != nil {
 		present := take[bool](m, m.n)
-		negate(present, nulls)
+		kernel.Negate(present, nulls)
 		c.rows = m.marked(present)
 		v.clear()
 	}

@@ -8,6 +8,14 @@ import (
 // pick is a CASE of one arm, both of whose results have been computed for every row.
 func (m *Machine) pick(condition, then, otherwise int) int {
 	taken, a, b := m.is(m.get(condition), true), m.values(then), m.values(otherwise)
+	if m.isNullConstant(otherwise) { // the values can stay where they are
+		v := m.header(a.kind)
+		v.bools, v.ints, v.wides, v.floats, v.strings, v.codes = a.bools, a.ints, a.wides, a.floats, a.strings, a.codes
+		v.nulls = take[bool](m, m.n)
+		kernel.Negate(v.nulls, taken)
+		v.nulls = m.either(v.nulls, a.nulls)
+		return m.add(v)
+	}
 	v := m.newVector(a.kind)
 	switch v.kind {
 	case ir.Bool:
@@ -29,6 +37,10 @@ func (m *Machine) pick(condition, then, otherwise int) int {
 		pick(v.nulls, taken, m.either(a.nulls, none), m.either(b.nulls, none))
 	}
 	return m.add(v)
+}
+
+func (m *Machine) isNullConstant(number int) bool {
+	return m.vectors[number].depth == constantDepth && m.Operands[number].Expr.Op == ir.Null
 }
 
 // pick indexes by the condition, since a branch on it could not be predicted.

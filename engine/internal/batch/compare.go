@@ -2,6 +2,7 @@ package batch
 
 import (
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
@@ -33,7 +34,7 @@ func (m *Machine) compared(op ir.Op, a, b *vector) *vector {
 		less(v.bools, a, b)
 	}
 	if op == ir.Ne || op == ir.Le || op == ir.Ge {
-		negate(v.bools, v.bools)
+		kernel.Negate(v.bools, v.bools)
 	}
 	v.nulls = m.either(a.nulls, b.nulls)
 	return v

@@ -5,6 +5,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/ir"
 )
@@ -87,7 +88,7 @@ func (m *Machine) addends(addend int) bool {
 		return m.n > 0
 	}
 	present := take[bool](m, m.n)
-	negate(present, nulls)
+	kernel.Negate(present, nulls)
 	return m.narrow(m.marked(present))
 }
 

@@ -2,6 +2,7 @@ package batch
 
 import (
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/ir"
 )
@@ -37,7 +38,7 @@ func (m *Machine) load(col, row int) int {
 		v.ints = gather(m, c.I64, at)
 	}
 	if kind != ir.Key {
-		v.nulls = m.either(rows.nulls, m.nullsAt(c, at.list))
+		v.nulls = m.either(rows.nulls, m.nullsAt(c, at))
 	} else if rows.nulls != nil {
 		v.codes = m.padKeys(v.codes, rows.nulls, o.Column.NullJoins)
 	}
@@ -45,9 +46,17 @@ func (m *Machine) load(col, row int) int {
 }
 
 // nullsAt returns which of some rows of a column are NULL, or nil if none is.
-func (m *Machine) nullsAt(c *column.Column, rows []int32) []bool {
-	if len(c.Valid) == 0 {
+func (m *Machine) nullsAt(c *column.Column, at places) []bool {
+	rows := at.list
+	if len(c.Valid) == 0 || len(rows) == 0 {
 		return nil
+	}
+	if at.run {
+		nulls := take[bool](m, len(rows))
+		if !kernel.ClearBits(nulls, c.Valid, int(rows[0])) {
+			return nil
+		}
+		return nulls
 	}
 	nulls, valid, some := take[byte](m, len(rows)), c.Valid, byte(0)
 	for i, row := range rows {

@@ -3,6 +3,7 @@ package batch
 import (
 	"encoding/binary"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/ir"
 )
@@ -31,8 +32,6 @@ func disjoin(out, a, b []bool, flipA, flipB, flipOut uint64) {
 	}
 }
 
-func negate(out, a []bool) { disjoin(out, a, a, 0, 0, allTrue) }
-
 // either returns the union of two sets of NULL flags, of which any may be nil.
 func (m *Machine) either(a, b []bool) []bool {
 	switch {
@@ -53,7 +52,7 @@ func (m *Machine) is(v *vector, value bool) []bool {
 	}
 	out := take[bool](m, m.n)
 	if v.nulls == nil {
-		negate(out, v.bools)
+		kernel.Negate(out, v.bools)
 	} else {
 		disjoin(out, v.bools, v.nulls, uint64(bit(value))*allTrue, 0, allTrue)
 	}
@@ -65,7 +64,7 @@ func (m *Machine) where(condition int) bool { return m.narrow(m.marked(m.is(m.ge
 
 func (m *Machine) not(argument int) int {
 	a, v := m.get(argument), m.newVector(ir.Bool)
-	negate(v.bools, a.bools)
+	kernel.Negate(v.bools, a.bools)
 	v.nulls = a.nulls
 	return m.add(v)
 }
@@ -92,7 +91,7 @@ func (m *Machine) truth(argument int) int {
 // for AND, and true for OR. The next combine widens it again.
 func (m *Machine) undecided(result int, decisive bool) bool {
 	open := take[bool](m, m.n)
-	negate(open, m.is(m.vectors[result], decisive))
+	kernel.Negate(open, m.is(m.vectors[result], decisive))
 	return m.narrow(m.marked(open))
 }
 

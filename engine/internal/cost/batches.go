@@ -82,3 +82,18 @@ var (
 	// EncodedRepeats is how many times the join must repeat an atom's rows. One worker encodes them.
 	EncodedRepeats = threshold(2, 1)
 )
+
+// Grouping.
+var (
+	// SmallGroupArray is the range of packed keys up to which an array numbers them from the start.
+	SmallGroupArray = threshold(1<<12, 4)
+	// SlotsPerGroup is how sparse a larger array may be. Until there are enough groups for that,
+	// clearing the array would cost more than hashing does.
+	SlotsPerGroup = threshold(64, 4)
+	// LargestGroupArray, in slots, bounds the array of one worker to 256 MiB.
+	LargestGroupArray = threshold(1<<26, 1<<10)
+	// ParallelGroups is the number of groups from which merging them is worth dividing among threads.
+	ParallelGroups = threshold(1<<15, 2)
+	// HashBits is how much of the hash of a group's keys is used. Tests need collisions.
+	HashBits = threshold(64, 6)
+)

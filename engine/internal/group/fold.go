@@ -5,7 +5,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
-	"github.com/trefoil-engine/trefoil/engine/internal/mem"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/ir"
 )
@@ -16,7 +16,7 @@ func (t *Table) fold(m int, v *column.Vector, n int) {
 	if v.HasNull(n) {
 		v, groups = t.withoutNulls(m, v, n)
 	}
-	if state.Nulls != nil {
+	if state.nulls > 0 {
 		state.revive(v, groups, op >= ir.Min)
 	}
 	switch kind := v.Type.Kind(); {
@@ -42,17 +42,16 @@ func (t *Table) fold(m int, v *column.Vector, n int) {
 // withoutNulls returns the values of a batch that are not NULL, and their groups.
 func (t *Table) withoutNulls(m int, v *column.Vector, n int) (*column.Vector, []int32) {
 	t.rows, t.picked = sized(t.rows, n), sized(t.picked, n)
-	kept := 0
-	for row, null := range mem.View[byte](v.Nulls[:n]) {
-		t.rows[kept], t.picked[kept] = int32(row), t.numbers[row]
-		kept += int(1 - null)
+	rows := kernel.Unmarked(v.Nulls[:n], t.rows)
+	for i, row := range rows {
+		t.picked[i] = t.numbers[row]
 	}
 	// Merging gives a sum of Ints its partial results as Wides.
 	if t.dense[m] == nil || t.dense[m].Type != v.Type {
 		t.dense[m] = column.NewVector(v.Type, false)
 	}
-	t.dense[m].Pick(0, v, t.rows[:kept])
-	return t.dense[m], t.picked[:kept]
+	t.dense[m].Pick(0, v, rows)
+	return t.dense[m], t.picked[:len(rows)]
 }
 
 // revive marks groups as not NULL. With seed, one that was NULL starts from its value in v.
@@ -62,7 +61,7 @@ func (s *store) revive(v *column.Vector, groups []int32, seed bool) {
 			if seed {
 				s.Pick(int(g), v, []int32{int32(i)})
 			}
-			s.Nulls[g] = false
+			s.Nulls[g], s.nulls = false, s.nulls-1
 		}
 	}
 }

@@ -6,7 +6,7 @@
 // results. The clover query grouped by x with COUNT(*) has the key x and one measure, to which each
 // x adds the product of its counts in r, s and t.
 //
-// A batch of rows first gets group numbers, a key at a time, and then each measure runs one loop.
+// A batch of rows first gets group numbers, and then each measure runs one loop.
 package group
 
 import (
@@ -37,7 +37,7 @@ type Measure struct {
 	Result types.Type
 }
 
-// Table is the groups that one goroutine has seen. It keeps strings uncopied.
+// Table is the groups that one goroutine has seen. It copies the text of keys, and not that of measures.
 type Table struct {
 	scope   *mem.Scope
 	spec    Spec
@@ -55,7 +55,7 @@ func New(s *mem.Scope, spec Spec) *Table {
 	t := &Table{scope: s, spec: spec, index: newIndex(s, spec.Keys), dense: make([]*column.Vector, len(spec.Measures))}
 	t.columns = make([]store, 0, len(spec.Keys)+len(spec.Measures))
 	for _, key := range spec.Keys {
-		t.columns = append(t.columns, newStore(s, key.Type))
+		t.columns = append(t.columns, newKeyStore(s, key.Type))
 	}
 	for _, measure := range spec.Measures {
 		t.columns = append(t.columns, newStore(s, measure.Result))
@@ -69,10 +69,7 @@ func (t *Table) Add(vectors []*column.Vector, n int) {
 		return
 	}
 	t.numbers = sized(t.numbers, n)
-	groups := t.index.number(vectors, t.numbers)
-	if groups > t.groups {
-		t.open(vectors, groups)
-	}
+	t.number(vectors)
 	for m := range t.spec.Measures {
 		t.fold(m, vectors[len(t.spec.Keys)+m], n)
 	}
@@ -84,8 +81,11 @@ func (t *Table) Numbers() []int32 { return t.numbers }
 // Groups returns how many groups the table has.
 func (t *Table) Groups() int { return t.groups }
 
-// open starts the groups that the batch is the first to have.
-func (t *Table) open(vectors []*column.Vector, groups int) {
+// open starts the groups that the batch is the first to have, and returns a row of each.
+func (t *Table) open(vectors []*column.Vector, groups int) []int32 {
+	if groups == t.groups {
+		return nil
+	}
 	t.fresh = rowsOfNew(t.fresh, t.numbers, t.groups, groups)
 	for i := range t.columns {
 		if m := i - len(t.spec.Keys); m >= 0 && t.spec.Measures[m].Op <= ir.Sum {
@@ -95,6 +95,7 @@ func (t *Table) open(vectors []*column.Vector, groups int) {
 		}
 	}
 	t.groups = groups
+	return t.fresh
 }
 
 // rowsOfNew returns, in buffer, a row that has each of the numbers from old up to count.
@@ -110,7 +111,7 @@ func rowsOfNew(buffer, numbers []int32, old, count int) []int32 {
 
 // sized returns a buffer of n arbitrary values. Buffers grow with the batches, so that a query of a
 // few rows allocates little.
-func sized[T int32 | int64](buffer []T, n int) []T {
+func sized[T bool | int32 | int64](buffer []T, n int) []T {
 	if n > cap(buffer) {
 		return make([]T, n, max(n, min(4*n, column.BatchRows+1)))
 	}

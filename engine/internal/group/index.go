@@ -7,61 +7,49 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
-// index gives each distinct row of keys a dense number. It starts from the bounded keys together,
-// or else from the first key, and each other key then splits the groups so far.
+// index gives each distinct row of keys a dense number. At most one of its fields is set.
 type index struct {
-	packed *packed
-	first  *intern.Table
-	splits []*split
+	packed *packed       // if the keys are bounded, and fit one word together
+	single *intern.Table // for one key of fixed width
+	hashed *hashed       // for any others
 }
 
 func newIndex(s *mem.Scope, keys []Key) index {
-	var x index
-	var rest []int
-	for i, key := range keys {
-		bounded := key.Bounded && key.Type.Kind() <= types.KindInt
-		if bounded && x.packed == nil {
-			x.packed = &packed{scope: s, span: 1}
-		}
-		if !bounded || !x.packed.take(i, key) {
-			rest = append(rest, i)
-		}
+	if len(keys) == 0 {
+		return index{}
 	}
-	if len(rest) > 0 && len(rest) == len(keys) {
-		x.packed, x.first, rest = nil, intern.New(s, keys[0].Type.Kind(), 0), rest[1:]
+	if p := newPacked(s, keys); p != nil {
+		return index{packed: p}
 	}
-	for _, i := range rest {
-		x.splits = append(x.splits, newSplit(s, i, keys[i].Type))
+	if kind := keys[0].Type.Kind(); len(keys) == 1 && kind != types.KindString && kind != types.KindWide {
+		return index{single: intern.New(s, kind, 0)}
 	}
-	return x
+	return index{hashed: newHashed(s, len(keys))}
 }
 
-// number sets the group of each row, and returns how many groups there are.
-func (x *index) number(keys []*column.Vector, numbers []int32) (groups int) {
-	switch {
+// number sets the group of each row of a batch, and opens those that are new.
+func (t *Table) number(vectors []*column.Vector) {
+	switch x := &t.index; {
 	case x.packed != nil:
-		groups = x.packed.number(keys, numbers)
-	case x.first != nil:
-		x.first.Add(keys[0], len(numbers), numbers)
-		groups = x.first.Len()
+		t.open(vectors, x.packed.number(vectors, t.numbers))
+	case x.single != nil:
+		x.single.Add(vectors[0], len(t.numbers), t.numbers)
+		t.open(vectors, x.single.Len())
+	case x.hashed != nil:
+		x.hashed.number(t, vectors)
 	default:
-		return 1 // numbers is only ever zeros
+		t.open(vectors, 1) // numbers is only ever zeros
 	}
-	for _, s := range x.splits {
-		groups = s.number(keys[s.key], numbers, groups)
-	}
-	return groups
 }
 
 func (x *index) free() {
-	if x.packed != nil {
+	switch {
+	case x.packed != nil:
 		x.packed.free()
-	}
-	if x.first != nil {
-		x.first.Free()
-	}
-	for _, s := range x.splits {
-		s.free()
+	case x.single != nil:
+		x.single.Free()
+	case x.hashed != nil:
+		x.hashed.free()
 	}
 	*x = index{}
 }

@@ -4,17 +4,13 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/zeebo/xxh3"
-
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/intern"
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/ir"
 )
-
-// parallelGroups is the number of groups from which work on them is shared among threads.
-const parallelGroups = 1 << 15
 
 // Merge returns the groups of one or more tables of one Spec, in no order: the keys, then the
 // measures. With no keys there is exactly one row. It uses the tables up.
@@ -28,13 +24,13 @@ func Merge(s *mem.Scope, tables []*Table) *column.Table {
 		return emptyTotals(s, largest.spec.Measures)
 	}
 	// Partitioning adds every group anew and copies the result, but on all threads.
-	if others := total - largest.groups; others > parallelGroups && others > 2*total/max(s.Threads(), 1) {
+	if others := total - largest.groups; others > cost.ParallelGroups && others > 2*total/max(s.Threads(), 1) {
 		return mergePartitioned(s, tables)
 	}
 	for _, t := range tables {
 		if t != largest {
 			t.index.free()
-			largest.absorb(s, t)
+			largest.absorb(t, kernel.Rows{N: t.groups})
 			t.free()
 		}
 	}
@@ -49,24 +45,12 @@ func emptyTotals(s *mem.Scope, measures []Measure) *column.Table {
 	return out
 }
 
-func (t *Table) absorb(s *mem.Scope, other *Table) {
-	batch, vectors := make([]column.Vector, len(t.columns)), make([]*column.Vector, len(t.columns))
-	for lo := 0; lo < other.groups; lo += column.BatchRows {
-		s.Check()
-		hi := min(lo+column.BatchRows, other.groups)
-		for i := range batch {
-			batch[i], vectors[i] = other.columns[i].Slice(lo, hi), &batch[i]
-		}
-		t.Add(vectors, hi-lo)
-	}
-}
-
 // Result returns the groups in the order of their numbers. It uses the table up.
 func (t *Table) Result(s *mem.Scope) *column.Table {
 	t.index.free()
 	out := &column.Table{Rows: t.groups, Columns: make([]*column.Column, len(t.columns))}
 	columnsPerTask := 1
-	if t.groups < parallelGroups {
+	if t.groups < cost.ParallelGroups {
 		columnsPerTask += len(t.columns)
 	}
 	s.Ranges(len(t.columns), columnsPerTask, func(_, lo, hi int) {
@@ -103,7 +87,7 @@ func mergePartitioned(s *mem.Scope, tables []*Table) *column.Table {
 	s.Parallel(partitions, func(_, p int) {
 		merged := New(work, spec)
 		for i, t := range tables {
-			merged.absorbGroups(t, members[i][p])
+			merged.absorb(t, kernel.Listed(members[i][p]))
 		}
 		parts[p] = merged.Result(work)
 	})
@@ -124,48 +108,45 @@ func mergePartitioned(s *mem.Scope, tables []*Table) *column.Table {
 
 // partition returns the groups in each of n partitions.
 func (t *Table) partition(s *mem.Scope, n int) [][]int32 {
-	hashes := mem.Alloc[uint64](s, t.groups)
-	defer mem.Free(s, hashes)
-	for i := range t.spec.Keys {
-		s.Check()
-		t.columns[i].mixInto(hashes)
-	}
 	members := make([][]int32, n)
-	for group, h := range hashes {
-		p := (h >> 32) * uint64(n) >> 32
-		members[p] = append(mem.Grow(s, members[p], 1), int32(group))
-	}
+	var words, hashes []int64
+	t.each(kernel.Rows{N: t.groups}, len(t.spec.Keys), func(keys []*column.Vector, groups []int32) {
+		words, hashes = sized(words, len(groups)), sized(hashes, len(groups))
+		clear(hashes)
+		for _, key := range keys {
+			toWords(words, key)
+			mix(hashes, words)
+		}
+		for i, h := range hashes {
+			p := uint64(h) >> 32 * uint64(n) >> 32
+			members[p] = append(mem.Grow(s, members[p], 1), groups[i])
+		}
+	})
 	return members
 }
 
-func (s *store) mixInto(hashes []uint64) {
-	kind := s.Type.Kind()
-	for i, h := range hashes {
-		switch {
-		case s.IsNull(i):
-		case kind == types.KindString:
-			h ^= xxh3.HashString(s.Strings[i])
-		case kind == types.KindWide:
-			h ^= uint64(s.Wides[i][0] + 31*s.Wides[i][1])
-		case kind == types.KindFloat:
-			h ^= uint64(intern.FloatWord(s.Floats[i]))
-		default:
-			h ^= uint64(s.Ints[i])
-		}
-		hashes[i] = (h ^ h>>32) * 0xbf58476d1ce4e5b9
-	}
+// absorb adds some groups of another table.
+func (t *Table) absorb(other *Table, groups kernel.Rows) {
+	other.each(groups, len(other.columns), func(vectors []*column.Vector, batch []int32) { t.Add(vectors, len(batch)) })
 }
 
-func (t *Table) absorbGroups(other *Table, groups []int32) {
-	vectors := make([]*column.Vector, len(t.columns))
+// each visits the first columns of some groups, a batch at a time.
+func (t *Table) each(groups kernel.Rows, columns int, visit func(vectors []*column.Vector, groups []int32)) {
+	s, size := t.scope.Child(), min(groups.N, column.BatchRows)
+	defer s.Close()
+	vectors, batch := make([]*column.Vector, columns), make([]int32, size)
 	for i := range vectors {
-		vectors[i] = column.NewVector(other.columns[i].Type, other.columns[i].Nulls != nil)
+		vectors[i] = column.BorrowVector(s, t.columns[i].Type, t.columns[i].Nulls != nil, size)
 	}
-	for batch := range slices.Chunk(groups, column.BatchRows) {
-		t.scope.Check()
-		for i, v := range vectors {
-			v.Pick(0, &other.columns[i].Vector, batch)
+	for lo := 0; lo < groups.N; lo += size {
+		s.Check()
+		batch = batch[:min(size, groups.N-lo)]
+		for i := range batch {
+			batch[i] = groups.At(lo + i)
 		}
-		t.Add(vectors, len(batch))
+		for i, v := range vectors {
+			t.columns[i].copyTo(v, batch)
+		}
+		visit(vectors, batch)
 	}
 }

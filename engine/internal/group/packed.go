@@ -5,19 +5,10 @@ import (
 	"math/bits"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/intern"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
-)
-
-const (
-	// smallSpan is the span up to which an array is used from the start.
-	smallSpan = 1 << 12
-	// slotsPerGroup is how sparse a larger array may be. Until there are enough groups for that,
-	// clearing the array would cost more than hashing does.
-	slotsPerGroup = 64
-	// maxSpan bounds the array of one worker to 256 MiB.
-	maxSpan = 1 << 26
 )
 
 // packed numbers the rows of bounded keys by reading each row as the digits of one word.
@@ -40,6 +31,17 @@ type digit struct {
 	lo, base int64
 }
 
+// newPacked returns nil unless the keys fit one word.
+func newPacked(s *mem.Scope, keys []Key) *packed {
+	p := &packed{scope: s, span: 1}
+	for i, key := range keys {
+		if !key.Bounded || key.Type.Kind() > types.KindInt || !p.take(i, key) {
+			return nil
+		}
+	}
+	return p
+}
+
 // take makes a key the next digit, if the word has room.
 func (p *packed) take(i int, key Key) bool {
 	width := uint64(max(key.Hi, key.Lo) - key.Lo)
@@ -57,7 +59,7 @@ func (p *packed) number(keys []*column.Vector, numbers []int32) int {
 	for _, d := range p.digits {
 		d.appendTo(p.words, keys[d.key])
 	}
-	if p.array == nil && p.span <= min(smallSpan+int64(p.groups)*slotsPerGroup, maxSpan) {
+	if p.array == nil && p.span <= int64(min(cost.SmallGroupArray+int(p.groups)*cost.SlotsPerGroup, cost.LargestGroupArray)) {
 		p.moveToArray()
 	}
 	if p.array == nil {
@@ -78,15 +80,20 @@ func (p *packed) number(keys []*column.Vector, numbers []int32) int {
 }
 
 func (d digit) appendTo(words []int64, v *column.Vector) {
-	values, hasNull := v.Ints[:len(words)], v.HasNull(len(words))
-	for i, value := range values {
-		value -= d.lo
-		if hasNull && v.Nulls[i] {
-			value = d.base - 1
-		} else if uint64(value) >= uint64(d.base-1) {
-			panic("group: a key is outside its bounds")
+	values, null, greatest := v.Ints[:len(words)], uint64(d.base-1), uint64(0)
+	if v.HasNull(len(words)) {
+		for i, isNull := range mem.View[byte](v.Nulls[:len(words)]) {
+			mask := -uint64(isNull)
+			value := uint64(values[i]-d.lo) &^ mask
+			words[i], greatest = words[i]*d.base+int64(value|null&mask), max(greatest, value)
 		}
-		words[i] = words[i]*d.base + value
+	} else {
+		for i, value := range values {
+			words[i], greatest = words[i]*d.base+value-d.lo, max(greatest, uint64(value-d.lo))
+		}
+	}
+	if greatest >= null {
+		panic("group: a key is outside its bounds")
 	}
 }
 
@@ -96,7 +103,7 @@ func (p *packed) hash(numbers []int32) {
 	}
 	p.hashed.Add(&column.Vector{Ints: p.words}, len(numbers), numbers)
 	p.groups = int32(p.hashed.Len())
-	if p.span <= maxSpan && int(p.groups) > len(p.seen) {
+	if p.span <= int64(cost.LargestGroupArray) && int(p.groups) > len(p.seen) {
 		p.seen = extend(p.scope, p.seen, int(p.groups)-len(p.seen))
 		for i, number := range numbers {
 			p.seen[number] = p.words[i]

@@ -60,6 +60,10 @@ func sub(a, b types.Wide) (types.Wide, bool) {
 }
 
 func mul(a, b types.Wide) (types.Wide, bool) {
+	if isNarrow(a) && isNarrow(b) {
+		hi, lo := bits.Mul64(uint64(a[0]), uint64(b[0]))
+		return types.Wide{int64(lo), int64(hi) - a[1]&b[0] - b[1]&a[0]}, true
+	}
 	x, y := magnitude(a), magnitude(b)
 	if y[1] != 0 {
 		x, y = y, x
