@@ -3,6 +3,7 @@ package engine_test
 import (
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/trefoil-engine/trefoil/engine"
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 )
 
 // record is one paragraph of a file under testdata/sql, whose README gives the format.
@@ -69,6 +71,20 @@ func TestSQL(t *testing.T) {
 	}
 }
 
+// TestWithTinyThresholds runs the suite on the paths of large tables. Thresholds are
+// fixed when a process starts, so that takes another.
+func TestWithTinyThresholds(t *testing.T) {
+	if cost.Tiny {
+		t.Skip("this is that process")
+	}
+	t.Parallel()
+	tests := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^TestSQL$", fmt.Sprint("-test.short=", testing.Short()))
+	tests.Env = append(os.Environ(), cost.TinyVariable+"=1")
+	if output, err := tests.CombinedOutput(); err != nil {
+		t.Errorf("%v\n%s", err, output)
+	}
+}
+
 func runSQLFile(t *testing.T, records []record) {
 	e := open(t, engine.Options{Settings: interpreted})
 	var batch []record // queries to run on plugins before the tables change
@@ -114,6 +130,9 @@ func runOnPlugins(t *testing.T, e *engine.Engine, batch []record) {
 	_ = engine.PrecompileRepeats(t.Context(), slices.Repeat([]*engine.Engine{native}, len(batch)), queries)
 	for _, r := range batch {
 		r.run(t, native, "the plugin")
+		if cost.Tiny { // the forms are then timed against each other from the first morsel on
+			r.run(t, must(e.With(engine.Settings{MorselRows: 1}))(t), "both forms in turn")
+		}
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/trefoil-engine/trefoil/cmd/yardstick/internal/fuzz"
@@ -19,6 +21,17 @@ func fuzzCommand(args []string) error {
 	flags.Uint64Var(&o.Seed, "seed", 1, "random seed")
 	flags.IntVar(&o.Queries, "queries", 2000, "how many queries to draw")
 	flags.IntVar(&o.Plugin, "plugin", 200, "how many of them to run on the plugin too")
+	flags.Func("batch-rows", "`sizes` of a batch for the rounds to take in turn, such as 0,1,2,3; 0 is the usual one", func(list string) error {
+		for size := range strings.SplitSeq(list, ",") {
+			rows, err := strconv.ParseUint(size, 10, 20)
+			if err != nil {
+				return fmt.Errorf("%q is not a number of rows", size)
+			}
+			o.BatchRows = append(o.BatchRows, int(rows))
+		}
+		return nil
+	})
+	flags.BoolVar(&o.Tiny, "tiny-thresholds", false, "have small tables take the engine's paths for large ones")
 	flags.IntVar(&o.FirstRound, "first-round", 0, "the round to start at, to repeat a mismatch")
 	flags.IntVar(&o.Jobs, "jobs", runtime.NumCPU(), "rounds to run at once")
 	flags.IntVar(&o.Records, "records", 20, "shrink and print at most this many mismatches; the rest are only counted")

@@ -27,7 +27,9 @@ type Options struct {
 	EngineFlags []string // these follow, and so override, each round's settings
 	Seed        uint64
 	Queries     int
-	Plugin      int // at least this many queries run on the plugin too, if enough are answered
+	Plugin      int   // at least this many queries run on the plugin too, if enough are answered
+	BatchRows   []int // sizes of a batch, which the rounds take in turn; 0 is the usual one
+	Tiny        bool  // shrink the engine's thresholds
 	FirstRound  int
 	Jobs        int
 	Records     int
@@ -109,6 +111,21 @@ func settings(seed uint64, round int) []string {
 		}
 	}
 	return flags
+}
+
+// variablePrefix starts the names of the engine's environment variables. Among a trial's flags,
+// NAME=VALUE sets one, so that it is recorded and shrunk like a flag.
+const variablePrefix = "TREFOIL_"
+
+// variables returns the environment of a round.
+func (o Options) variables(round int) (variables []string) {
+	if len(o.BatchRows) > 0 && o.BatchRows[round%len(o.BatchRows)] > 0 {
+		variables = append(variables, fmt.Sprint(variablePrefix, "BATCH_ROWS=", o.BatchRows[round%len(o.BatchRows)]))
+	}
+	if o.Tiny {
+		variables = append(variables, variablePrefix+"TINY_THRESHOLDS=1")
+	}
+	return variables
 }
 
 var particulars = regexp.MustCompile(`\d+|"[^"]*"`)

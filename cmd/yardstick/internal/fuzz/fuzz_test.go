@@ -69,3 +69,14 @@ func TestFaultsAreFoundAndShrunk(t *testing.T) {
 		})
 	}
 }
+
+func TestRoundsTakeTheBatchSizesInTurn(t *testing.T) {
+	o := Options{BatchRows: []int{0, 2}, Tiny: true}
+	for round, want := range []string{"TREFOIL_TINY_THRESHOLDS=1", "TREFOIL_BATCH_ROWS=2 TREFOIL_TINY_THRESHOLDS=1", "TREFOIL_TINY_THRESHOLDS=1"} {
+		var trial trial
+		trial.use(append([]string{"--opt=1"}, o.variables(round)...))
+		if got := strings.Join(trial.engine.Env, " "); got != want || trial.engine.Flags[len(trial.engine.Flags)-1] != "--opt=1" {
+			t.Errorf("round %d has %s and %s, want %s", round, trial.engine.Flags, got, want)
+		}
+	}
+}

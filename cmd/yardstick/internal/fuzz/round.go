@@ -15,7 +15,7 @@ import (
 
 // round draws and checks size queries on yaegi, and then some of those that were answered on the plugin.
 func (r *run) round(number, size, onPlugin int) error {
-	start, g, drawn := time.Now(), sqlgen.New(r.Seed, uint64(number)), settings(r.Seed, number)
+	start, g, drawn := time.Now(), sqlgen.New(r.Seed, uint64(number)), append(settings(r.Seed, number), r.variables(number)...)
 	flags := slices.Concat(drawn, r.EngineFlags)
 	t, err := r.newTrial(g.Tables, g.Views, slices.Concat([]string{"--backend=yaegi"}, flags))
 	if err != nil {
@@ -80,8 +80,11 @@ func (t *trial) prepare(queries []checked, flags []string, store bool) error {
 		return err
 	}
 	program := t.engine.Program
+	flags, env := splitVariables(flags)
 	args := slices.Concat(program[1:], []string{"prepare", "--queries", dir, fmt.Sprint("--store=", store)}, t.inputs(), flags)
-	if output, err := exec.Command(program[0], args...).CombinedOutput(); err != nil {
+	cmd := exec.Command(program[0], args...)
+	cmd.Env = append(os.Environ(), env...)
+	if output, err := cmd.CombinedOutput(); err != nil {
 		return fmt.Errorf("engine prepare: %w: %.1000s", err, output)
 	}
 	return nil

@@ -86,7 +86,20 @@ func (t *trial) inputs() []string {
 // use has the next query start a fresh shell with these settings.
 func (t *trial) use(flags []string) {
 	t.engine.Stop()
-	t.flags, t.engine.Flags = flags, slices.Concat(t.inputs(), []string{"--format", "json"}, flags)
+	t.flags = flags
+	flags, t.engine.Env = splitVariables(flags)
+	t.engine.Flags = slices.Concat(t.inputs(), []string{"--format", "json"}, flags)
+}
+
+func splitVariables(settings []string) (flags, variables []string) {
+	for _, setting := range settings {
+		if strings.HasPrefix(setting, variablePrefix) {
+			variables = append(variables, setting)
+		} else {
+			flags = append(flags, setting)
+		}
+	}
+	return flags, variables
 }
 
 // start tells a shell that cannot start from one that dies on a query.

@@ -31,6 +31,7 @@ const (
 type System struct {
 	Program  []string // the binary and what precedes the subcommand
 	Flags    []string
+	Env      []string // NAME=VALUE, beside the variables of this process
 	Lifetime Lifetime
 	Timeout  time.Duration
 	Stderr   io.Writer
@@ -77,7 +78,7 @@ func (s *System) wait() error {
 
 func (s *System) command(ctx context.Context, verb string, extra ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, s.Program[0], slices.Concat(s.Program[1:], []string{verb}, s.Flags, extra)...)
-	cmd.Stderr = s.Stderr
+	cmd.Stderr, cmd.Env = s.Stderr, append(os.Environ(), s.Env...)
 	return cmd
 }
 
