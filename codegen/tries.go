@@ -127,7 +127,8 @@ func (f *function) keys(s *ir.Step, rest func()) {
 	}
 	f.count(lo, hi, "each key, "+rep.String(), func(i string) {
 		key := f.bind(s.Binds[0], "x", keys+"["+i+"]")
-		if f.values[s.Binds[1]] = (value{text: i}); rep == ir.Dense {
+		f.values[s.Binds[1]] = (value{text: i})
+		if rep == ir.Dense {
 			f.values[s.Binds[1]] = value{text: key}
 		}
 		f.probeEach(s.Nodes[1:], key, s.Binds[2:], rest)

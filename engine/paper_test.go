@@ -77,7 +77,8 @@ func TestCloverPasses(t *testing.T) {
 			t.Errorf("%s changed nothing", passes[i])
 		}
 		if settings.Opt != engine.OptAll {
-			if settings.Opt = engine.Opt0 + engine.Opt(i+1); explain(t, e, settings, sql, "").IR != after {
+			settings.Opt = engine.Opt0 + engine.Opt(i+1)
+			if explain(t, e, settings, sql, "").IR != after {
 				t.Errorf("level %d does not end with %s", i+1, passes[i])
 			}
 		}

@@ -66,7 +66,8 @@ func (d dice) table(name string, rows int) *naiveTable {
 		spread, extreme, nulls, unique := pick(d, 2, 4, 6, rows/3+2), d.oneIn(4), d.oneIn(3), column < 2 && d.oneIn(3)
 		for i := range table.rows {
 			c := d.cell(column, spread, extreme)
-			if c.null = nulls && d.oneIn(6); unique {
+			c.null = nulls && d.oneIn(6)
+			if unique {
 				c.i = int64(i)
 			}
 			table.rows[i] = append(table.rows[i], c)
@@ -129,12 +130,14 @@ func (d dice) query(tables []*naiveTable) naiveQuery {
 		for _, others := range [][]int{nil, append(slices.Clone(visible), i)} {
 			if d.oneIn(4) {
 				c := d.condition(i, others, comparisons...)
-				if a.on = append(a.on, c); d.oneIn(3) {
+				a.on = append(a.on, c)
+				if d.oneIn(3) {
 					c.or = d.condition(i, pick(d, nil, others), comparisons...)
 				}
 			}
 		}
-		if q.atoms = append(q.atoms, a); !a.isTest() {
+		q.atoms = append(q.atoms, a)
+		if !a.isTest() {
 			visible = append(visible, i)
 		}
 	}
@@ -213,7 +216,8 @@ func testRandomJoins(t *testing.T, d dice) {
 		run := func(backend engine.Backend, batchRows int) {
 			settings.Backend = backend
 			got, stats, err := answer(t.Context(), must(e.With(settings))(t).WithBatchRows(batchRows), q.sql())
-			if slices.Sort(got); err != nil || !slices.Equal(got, want) {
+			slices.Sort(got)
+			if err != nil || !slices.Equal(got, want) {
 				t.Errorf("%s\nwith %s and batches of %d: %v\n(-want +got)\n%s", q.sql(), describe(settings), batchRows, err, cmp.Diff(want, got))
 			}
 			withRows += min(len(stats.Programs), 1)

@@ -110,7 +110,8 @@ func runSQLFile(t *testing.T, records []record) {
 		for result.Next() {
 			continue
 		}
-		if result.Release(); err != nil || result.Err() != nil {
+		result.Release()
+		if err != nil || result.Err() != nil {
 			t.Fatalf("%s: %v %v", r.place, err, result.Err())
 		}
 	}

@@ -38,7 +38,8 @@ func TestHashCoversTypesAndNotNames(t *testing.T) {
 		"selection": func(p *Pipeline) { p.Steps[0].Relation.Selected = true },
 	} {
 		p := sample("R", "S")
-		if change(p.Pipelines[0]); p.Hash() == hash {
+		change(p.Pipelines[0])
+		if p.Hash() == hash {
 			t.Errorf("the hash ignores %s", name)
 		}
 	}
@@ -56,7 +57,8 @@ func TestCheckNamesTheBrokenRule(t *testing.T) {
 		"a probe takes a key":                   func(p *Pipeline) { p.Steps[2].Expr = Unit() },
 	} {
 		p := sample("R", "S")
-		if breakIt(p.Pipelines[0]); Check(p) == nil || !strings.Contains(Check(p).Error(), rule) {
+		breakIt(p.Pipelines[0])
+		if Check(p) == nil || !strings.Contains(Check(p).Error(), rule) {
 			t.Errorf("breaking %q gave %v", rule, Check(p))
 		}
 	}

@@ -41,7 +41,8 @@ func (s *store) run(ctx context.Context, b *build) error {
 	ctx, cancel := context.WithTimeoutCause(ctx, timeout,
 		faultf("check that go build works on this machine", "a plugin build was stopped after %v", timeout))
 	defer cancel()
-	if err = s.runLocked(ctx, dir, b); err != nil && ctx.Err() != nil {
+	err = s.runLocked(ctx, dir, b)
+	if err != nil && ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
 	return err
@@ -237,7 +238,8 @@ func (c *Compiler) Check(ctx context.Context) error {
 		return unloadable(err)
 	}
 	product := []int{0}
-	if run(0, []any{product}, 6, 7); product[0] != 42 {
+	run(0, []any{product}, 6, 7)
+	if product[0] != 42 {
 		return fmt.Errorf("a plugin multiplied 6 by 7 and got %d", product[0])
 	}
 	c.mu.Lock()

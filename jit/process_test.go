@@ -32,7 +32,8 @@ func answerOnce(dir string) {
 	defer c.Close()
 	c.queue.draining++ // as in newRig
 	code, err := c.Load(context.Background(), scaled("key", 7), Auto)
-	if err = errors.Join(err, c.Wait(context.Background())); err != nil {
+	err = errors.Join(err, c.Wait(context.Background()))
+	if err != nil {
 		log.Panic(err)
 	}
 	run, native := code.Func()

@@ -28,7 +28,7 @@ func (s spy) wantAllEnded(t *testing.T) {
 		eventually(t, "process "+strconv.Itoa(pid)+" ends", func() bool {
 			process, err := os.FindProcess(pid)
 			must(t, err)
-			defer process.Release()
+			defer func() { _ = process.Release() }()
 			return process.Signal(syscall.Signal(0)) != nil || isZombie(pid)
 		})
 	}

@@ -41,7 +41,8 @@ func (s *store) folder() (*cache.Dir, error) {
 	dir := s.dir.Load()
 	if dir == nil {
 		var err error
-		if dir, err = cache.Open(s.opts.CacheDir, cache.Options{MaxBytes: s.opts.CacheSize}); err != nil {
+		dir, err = cache.Open(s.opts.CacheDir, cache.Options{MaxBytes: s.opts.CacheSize})
+		if err != nil {
 			if s.opts.CacheDir == "" {
 				return nil, &fault{err, "set HOME or choose a cache folder"}
 			}

@@ -41,7 +41,8 @@ func (w workshop) findGo(ctx context.Context) (string, error) {
 	}
 	if version != host().version {
 		onPath := command
-		if command, cc = w.findHostGo(ctx); command == "" {
+		command, cc = w.findHostGo(ctx)
+		if command == "" {
 			return "", faultf(install, "%s is %s, but plugins must be built by this program's version", onPath, version)
 		}
 	}
@@ -88,7 +89,8 @@ func (w workshop) probe(ctx context.Context, command string) (version, cc string
 	}
 	// CC may be quoted, and followed by flags.
 	separator := " "
-	if cc = lines[1]; cc[0] == '"' || cc[0] == '\'' {
+	cc = lines[1]
+	if cc[0] == '"' || cc[0] == '\'' {
 		cc, separator = cc[1:], cc[:1]
 	}
 	cc, _, _ = strings.Cut(cc, separator)

@@ -92,7 +92,8 @@ func (m *Machine) expandOpen(l *loop, size int, inOrder bool) (parents, children
 			parents[n], children[n] = parent, child
 			n++
 		}
-		if l.starts[parent] = end; n == size {
+		l.starts[parent] = end
+		if n == size {
 			break
 		}
 	}

@@ -71,7 +71,8 @@ func (m *Machine) not(argument int) int {
 
 func (m *Machine) isNull(argument int) int {
 	v := m.header(ir.Bool)
-	if v.bools = m.get(argument).nulls; v.bools == nil {
+	v.bools = m.get(argument).nulls
+	if v.bools == nil {
 		v.bools = takeZeros[bool](m, m.n)
 	}
 	return m.add(v)

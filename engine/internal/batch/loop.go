@@ -49,7 +49,8 @@ func (m *Machine) filled(l *loop, parents places) bool {
 	m.n = len(parents.list)
 	m.top.n, m.top.parents = m.n, parents
 	m.turns += int64(m.n)
-	if l.running = m.n > 0; !l.running {
+	l.running = m.n > 0
+	if !l.running {
 		m.popTo(l.depth)
 	}
 	return l.running
@@ -225,7 +226,8 @@ func (l *loop) claim(parents *[]int32) (lo, hi int) {
 	for range hi - lo {
 		*parents = append(*parents, int32(l.parent))
 	}
-	if l.used = hi; hi == l.listed {
+	l.used = hi
+	if hi == l.listed {
 		l.parent, l.listed, l.used = l.parent+1, 0, 0
 	}
 	return lo, hi

@@ -32,7 +32,8 @@ func (m *Machine) outer(row int) bool {
 	o, first := site.outer, 0
 	if o.running {
 		m.popTo(o.depth + 1)
-		if o.running = errors.Is(m.top.failure, o.full); o.running {
+		o.running = errors.Is(m.top.failure, o.full)
+		if o.running {
 			first, m.top.failure = int(m.top.parents.list[m.n]), nil
 		}
 		m.popTo(o.depth)

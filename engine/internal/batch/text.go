@@ -40,7 +40,8 @@ func (m *Machine) spelled(v *vector) *vector {
 		return v
 	}
 	codes, strings := v.codes[:m.n], m.memory.takeStrings(m.n)[:m.n]
-	if v.strings = strings; d.results != nil {
+	v.strings = strings
+	if d.results != nil {
 		gatherInto(strings, d.results.strings, codes)
 		return v
 	}
@@ -76,7 +77,8 @@ func (m *Machine) memoFor(operand int, op ir.Op, argument *vector, result ir.Kin
 	if memo.of != d || memo.op != op {
 		return nil
 	}
-	if memo.rows += m.n; memo.rows <= d.size {
+	memo.rows += m.n
+	if memo.rows <= d.size {
 		return nil
 	}
 	if memo.unknown == nil {
@@ -110,7 +112,8 @@ func (m *Machine) recall(memo *memo, argument *vector, compute func() *vector) *
 	var v *vector
 	if memo.results.kind == ir.String {
 		v = m.header(ir.String)
-		if v.codes, v.dictionary = at.list, &memo.texts; memo.results.nulls != nil {
+		v.codes, v.dictionary = at.list, &memo.texts
+		if memo.results.nulls != nil {
 			v.nulls = gather(m, memo.results.nulls, at)
 		}
 	} else {

@@ -75,7 +75,8 @@ func (r *Run) streamRange(s *logical.Sort, out Output) {
 			if end != noLimit {
 				hi = min(hi, end-seen)
 			}
-			if seen += record.NumRows(); lo < hi {
+			seen += record.NumRows()
+			if lo < hi {
 				emit(record.NewSlice(lo, hi))
 			}
 			if end != noLimit && seen >= end {
@@ -154,7 +155,8 @@ func (t *turns) await(ctx context.Context, morsel int) {
 func (t *turns) pass(morsel int) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.done[morsel] = true; morsel != t.head {
+	t.done[morsel] = true
+	if morsel != t.head {
 		return
 	}
 	for ; t.done[t.head]; t.head++ {

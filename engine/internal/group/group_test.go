@@ -63,7 +63,8 @@ func (in *input) addMeasure(r *rand.Rand) {
 	case ir.Counting:
 		typ, m.Result = types.Of(types.Int32), bigint
 	case ir.Sum:
-		if typ, m.Result = []types.Type{bigint, hugeint, double}[r.IntN(3)], hugeint; typ == double {
+		typ, m.Result = []types.Type{bigint, hugeint, double}[r.IntN(3)], hugeint
+		if typ == double {
 			m.Result = double
 		}
 	}

@@ -12,8 +12,8 @@ import (
 func TestMarks(t *testing.T) {
 	const domain = 700
 	r, marks := rand.New(rand.NewPCG(6, 0)), NewMarks(newScope(t), domain)
-	ascending := func(share int) []int32 {
-		return where(Rows{N: domain}, func(int32) bool { return r.IntN(100) < share })
+	ascending := func(percent int) []int32 {
+		return where(Rows{N: domain}, func(int32) bool { return r.IntN(100) < percent })
 	}
 	for range 200 {
 		list, others := ascending(r.IntN(101)), ascending(r.IntN(101))
@@ -35,15 +35,15 @@ func TestMarks(t *testing.T) {
 	}
 }
 
-func TestSignaturesLoseNoEntry(t *testing.T) {
+func TestBigramsLoseNoEntry(t *testing.T) {
 	s, r := newScope(t), rand.New(rand.NewPCG(7, 0))
 	piece := func() string { return string(draw(2+r.IntN(5), func() byte { return "abc"[r.IntN(3)] })) }
 	for _, n := range []int{0, 1, 63, 64, 65, 5000} {
 		list, texts := randomStrings(r, n)
-		signatures, dropped := NewBigrams(s, list), 0
+		bigrams, dropped := NewBigrams(s, list), 0
 		for range 50 {
 			test := StringTest{Needles: draw(1+r.IntN(2), piece), Prefixes: draw(r.IntN(3), func() string { return piece()[1:] })}
-			candidates := NewKeySet(signatures.Candidates(s, test))
+			candidates := NewKeySet(bigrams.Candidates(s, test))
 			for e, text := range texts {
 				starts := len(test.Prefixes) == 0 || slices.ContainsFunc(test.Prefixes, func(p string) bool { return strings.HasPrefix(text, p) })
 				lacks := slices.ContainsFunc(test.Needles, func(needle string) bool { return !strings.Contains(text, needle) })
@@ -57,7 +57,7 @@ func TestSignaturesLoseNoEntry(t *testing.T) {
 			dropped += n - candidates.Count
 		}
 		if n > 1 && dropped == 0 {
-			t.Errorf("signatures of %d entries never dropped one", n)
+			t.Errorf("bigrams of %d entries never dropped one", n)
 		}
 	}
 }

@@ -46,7 +46,8 @@ func TestKernelsAgreeWithTheirTwins(t *testing.T) {
 		for name, twin := range twins(r, n, r.IntN(500)) {
 			got := draw(n, r.Int32)
 			want := slices.Clone(got)
-			if got, want = got[:twin[0](got)], want[:twin[1](want)]; !slices.Equal(got, want) {
+			got, want = got[:twin[0](got)], want[:twin[1](want)]
+			if !slices.Equal(got, want) {
 				t.Fatalf("%s on %d rows: got %v, want %v", name, n, got, want)
 			}
 		}

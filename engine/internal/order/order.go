@@ -197,7 +197,8 @@ func (st *sorter) sortBucketsInParallel(s span, at position, ends []int32) {
 	lo := s.lo
 	for _, end := range ends {
 		bucket := span{lo: lo, hi: s.lo + int(end)}
-		if bucket.alone = bucket.size() > s.size()/2; bucket.alone {
+		bucket.alone = bucket.size() > s.size()/2
+		if bucket.alone {
 			st.sortBucket(bucket, at)
 		} else {
 			small = append(small, bucket)

@@ -19,7 +19,8 @@ func naiveLike(text, pattern []rune, escapes bool) (matches, valid bool) {
 	for i := 0; i < len(pattern); i++ {
 		escaped := escapes && pattern[i] == '\\'
 		if escaped {
-			if i++; i == len(pattern) {
+			i++
+			if i == len(pattern) {
 				return false, false
 			}
 		}

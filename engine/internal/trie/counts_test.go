@@ -15,7 +15,8 @@ func graph(s *mem.Scope, r *rand.Rand, nodes int) (*Trie, [][]bool) {
 	for a := range has {
 		has[a] = make([]bool, nodes)
 		for b, degree := 0, r.IntN(r.IntN(nodes)+1); b < nodes; b++ {
-			if has[a][b] = r.IntN(nodes) < degree; has[a][b] {
+			has[a][b] = r.IntN(nodes) < degree
+			if has[a][b] {
 				spec.Keys[0], spec.Keys[1] = append(spec.Keys[0], int32(a)), append(spec.Keys[1], int32(b))
 			}
 		}
@@ -37,7 +38,8 @@ func TestOverlapsAreRightWhetherCountedAtOnceOrNot(t *testing.T) {
 			x := NewIntersection(s, []*Cursor{left.Cursor(s, 1, true), right.Cursor(s, 1, true)}, &Inverses{})
 			least, greatest, counted := int64(0), int64(0), 0
 			for turn := range 20_000 {
-				if x.Parents[1-held] = r.Int32N(nodes); turn%c.turnsPerNode == 0 {
+				x.Parents[1-held] = r.Int32N(nodes)
+				if turn%c.turnsPerNode == 0 {
 					x.Parents[held] = r.Int32N(nodes)
 				}
 				if turn%c.turnsPerLimit == 0 {

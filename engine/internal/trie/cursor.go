@@ -65,7 +65,8 @@ func (c *Cursor) enter(parent int32) {
 // enterMarkingSmall enters a node, and marks it at once if that costs no more than a few searches.
 func (c *Cursor) enterMarkingSmall(parent int32) {
 	const smallNode = 8 * searchCost
-	if c.enter(parent); c.mayMark && c.size() <= smallNode {
+	c.enter(parent)
+	if c.mayMark && c.size() <= smallNode {
 		c.spend(c.size())
 	}
 }
@@ -144,7 +145,8 @@ func (c *Cursor) gallop(key int32) int32 {
 			lo += step
 		}
 	}
-	if c.hint = lo + lowerBound(keys[lo:hi], key); c.hint < hi && keys[c.hint] == key {
+	c.hint = lo + lowerBound(keys[lo:hi], key)
+	if c.hint < hi && keys[c.hint] == key {
 		return c.hint
 	}
 	return -1

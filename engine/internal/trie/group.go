@@ -31,7 +31,8 @@ func groupRows(s, into *mem.Scope, slots []int32, n int, rows kernel.Rows, keepR
 			counts[slot], total = total, total+counts[slot]
 		}
 	}
-	if offsets[n] = total; !keepRows {
+	offsets[n] = total
+	if !keepRows {
 		return offsets, nil
 	}
 	grouped = mem.Scratch[int32](into, int(total))

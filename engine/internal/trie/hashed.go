@@ -50,7 +50,8 @@ func (t *Trie) buildHashed(s *mem.Scope, spec Spec, rows kernel.Rows) {
 		s.Charge(int64(slots)*bytesPerNode + int64(rows.N)*bytesPerRow)
 		h.nodes[i] = make([]hashNode, slots)
 		level := &t.Levels[i]
-		if level.Rep, level.Widest, slots = ir.Hash, min(rows.N, level.Domain), rows.N; i == 0 {
+		level.Rep, level.Widest, slots = ir.Hash, min(rows.N, level.Domain), rows.N
+		if i == 0 {
 			slots = level.Widest
 		}
 		level.Keys = mem.Scratch[int32](s, slots)
@@ -132,7 +133,8 @@ func (h *Hashed) addToLeaf(slot, row int32) {
 
 // addToSmall appends to a small vector: its length, then its rows or their place in Vectors.
 func (h *Hashed) addToSmall(small []int32, row int32) {
-	switch small[0]++; {
+	small[0]++
+	switch {
 	case small[0] <= ir.SmallVecRows:
 		small[small[0]] = row
 	case small[0] == ir.SmallVecRows+1:

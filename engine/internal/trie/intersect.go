@@ -84,7 +84,8 @@ func (x *Intersection) choose() int {
 
 // step counts keys, and looks for cancellation: to generated code, a whole intersection is one step.
 func (x *Intersection) step(keys int) {
-	if x.Steps += int64(keys); x.Steps > x.checkAt {
+	x.Steps += int64(keys)
+	if x.Steps > x.checkAt {
 		x.check()
 	}
 }
@@ -108,7 +109,8 @@ func (x *Intersection) run(lead int) int {
 		default:
 			n = x.narrow(n, i, lead)
 		}
-		if done++; n == 0 {
+		done++
+		if n == 0 {
 			break
 		}
 	}

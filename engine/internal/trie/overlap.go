@@ -70,7 +70,8 @@ func (x *Intersection) overlap(least, greatest int64) int64 {
 	for i, key := range x.Keys[:x.run(lead)] {
 		if least <= int64(key) && int64(key) <= greatest {
 			rows := x.product(i)
-			if total += rows; rows < 0 || total < 0 {
+			total += rows
+			if rows < 0 || total < 0 {
 				return -1
 			}
 		}
@@ -84,7 +85,8 @@ func (x *Intersection) product(i int) int64 {
 	for _, j := range x.repeating {
 		offsets, slot := x.cursors[j].level.Offsets, x.Slots[j][i]
 		high, low := bits.Mul64(rows, uint64(offsets[slot+1]-offsets[slot]))
-		if rows = low; high != 0 || rows > math.MaxInt64 {
+		rows = low
+		if high != 0 || rows > math.MaxInt64 {
 			return -1
 		}
 	}
@@ -98,7 +100,8 @@ func (l *Level) repeats() bool {
 
 // within returns the places of those of some ascending keys that lie from least to greatest.
 func within(keys []int32, least, greatest int64) (from, to int32) {
-	if to = int32(len(keys)); least > 0 {
+	to = int32(len(keys))
+	if least > 0 {
 		from = lowerBound(keys, int32(min(least, math.MaxInt32)))
 	}
 	if greatest < math.MaxInt32-1 {

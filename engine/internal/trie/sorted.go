@@ -37,7 +37,8 @@ func (l *Level) split(s, into *mem.Scope, groups, rows, keys []int32) {
 			if i%taskRows == 0 {
 				s.Check()
 			}
-			if rows[i] = int32(pairs[i]); i == lo || pairs[i]>>32 != pairs[i-1]>>32 {
+			rows[i] = int32(pairs[i])
+			if i == lo || pairs[i]>>32 != pairs[i-1]>>32 {
 				l.Keys[slot], l.Offsets[slot], slot = int32(pairs[i]>>32), i, slot+1
 			}
 		}

@@ -93,7 +93,8 @@ func TestIntersection(t *testing.T) {
 		for turn := range 200 {
 			for i, c := range cursors { // the first nodes change seldom, as those of outer loops do
 				for c.depth == 1 && (turn%(16>>i) == 0 || x.Parents[i] < 0) {
-					if x.Parents[i] = roots[i].Find(0, r.Int32N(domain)); x.Parents[i] >= 0 {
+					x.Parents[i] = roots[i].Find(0, r.Int32N(domain))
+					if x.Parents[i] >= 0 {
 						break
 					}
 				}

@@ -74,21 +74,21 @@ func Run(o Options, out, log io.Writer) (Counts, error) {
 	for done := 0; done < o.Queries && ctx.Err() == nil; done += roundSize {
 		size := min(roundSize, o.Queries-done)
 		group.Go(func() error {
-			return r.round(o.FirstRound+done/roundSize, size, o.pluginShare(done, size))
+			return r.round(o.FirstRound+done/roundSize, size, o.pluginQuota(done, size))
 		})
 	}
 	err := group.Wait()
 	return r.counts, err
 }
 
-// pluginShare is how many queries of the round that starts at done go to the plugin. A build has
+// pluginQuota is how many queries of the round that starts at done go to the plugin. A build has
 // a fixed cost, so they are gathered in the first rounds, with room left for those that fail.
-func (o Options) pluginShare(done, size int) int {
-	share := roundSize / 2
+func (o Options) pluginQuota(done, size int) int {
+	quota := roundSize / 2
 	if o.Plugin > o.Queries/2 {
-		share = roundSize
+		quota = roundSize
 	}
-	return max(0, min(size, share, o.Plugin-done/roundSize*share))
+	return max(0, min(size, quota, o.Plugin-done/roundSize*quota))
 }
 
 // settings draws a round's engine flags. Each blank in a list stands for the default.

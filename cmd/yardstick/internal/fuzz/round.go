@@ -32,7 +32,8 @@ func (r *run) round(number, size, onPlugin int) error {
 		if err != nil {
 			return fmt.Errorf("round %d: %w", number, err)
 		}
-		if c.place = fmt.Sprintf("seed %d, round %d, query %d", r.Seed, number, i+1); c.outcome == agreed && len(answered) < onPlugin {
+		c.place = fmt.Sprintf("seed %d, round %d, query %d", r.Seed, number, i+1)
+		if c.outcome == agreed && len(answered) < onPlugin {
 			answered = append(answered, c)
 		} else {
 			r.note(t, c, &counts)
@@ -58,7 +59,8 @@ func (r *run) repeatOnPlugin(t *trial, answered []checked, flags []string, store
 		if err != nil {
 			return err
 		}
-		if c.place = first.place; c.outcome == agreed {
+		c.place = first.place
+		if c.outcome == agreed {
 			counts.OnPlugin++
 		}
 		r.note(t, c, counts)

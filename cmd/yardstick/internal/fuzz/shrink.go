@@ -82,11 +82,13 @@ func (s *shrinker) shrinkQuery() {
 		progress = false
 		position := 0
 		for q := range s.best.query.Smaller() {
-			if position++; position <= skip || tried[q.SQL()] {
+			position++
+			if position <= skip || tried[q.SQL()] {
 				continue
 			}
 			tried[q.SQL()] = true
-			if progress = s.try(s.trial, q); progress || !s.inTime() {
+			progress = s.try(s.trial, q)
+			if progress || !s.inTime() {
 				skip = position - 1
 				break
 			}
@@ -101,7 +103,8 @@ func (s *shrinker) shrinkRows() {
 			for at := 0; at < len(s.trial.tables[i].Rows) && s.inTime(); {
 				tables := slices.Clone(s.trial.tables)
 				rows := tables[i].Rows
-				if tables[i].Rows = slices.Concat(rows[:at], rows[min(at+length, len(rows)):]); !s.tryTrial(tables, s.trial.flags) {
+				tables[i].Rows = slices.Concat(rows[:at], rows[min(at+length, len(rows)):])
+				if !s.tryTrial(tables, s.trial.flags) {
 					at += length
 				} else if len(tables) != len(s.trial.tables) {
 					return

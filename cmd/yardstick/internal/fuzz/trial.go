@@ -48,7 +48,8 @@ func (r *run) newTrial(tables []sqlgen.Table, views []sqlgen.View, flags []strin
 }
 
 func (t *trial) load() (err error) {
-	if t.db, err = duck.Open(1); err != nil {
+	t.db, err = duck.Open(1)
+	if err != nil {
 		return err
 	}
 	var script strings.Builder
