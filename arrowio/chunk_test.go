@@ -100,7 +100,8 @@ func TestChunkReaderRefuses(t *testing.T) {
 	}
 	_, err = r.Candidates(t.Context(), 2, []int{0}, Filter{})
 	wantError(t, err, "no chunk 2")
-	if _, err = r.Read(t.Context(), 0, []int{1}, nil, &hook{before: func() { panic(limit) }}); !errors.Is(err, limit) {
+	_, err = r.Read(t.Context(), 0, []int{1}, nil, &hook{before: func() { panic(limit) }})
+	if !errors.Is(err, limit) {
 		t.Errorf("a limit gave %v", err)
 	}
 	put(t, path, get(t, path)+"\n")

@@ -41,9 +41,13 @@ func TestSamples(t *testing.T) {
 		check(t, err)
 		digest, refused := sha256.New(), ""
 		for i, field := range s.Schema().Fields() {
-			if a, err := s.ReadColumn(t.Context(), i, ReadOptions{}); err == nil {
+			a, err := s.ReadColumn(t.Context(), i, ReadOptions{})
+			if err == nil {
 				check(t, Write(digest, readerOf(t, recordOf("v", a)), FormatJSON))
-			} else if wantError(t, err, filepath.Base(path), field.Name); !arrow.IsNested(field.Type.ID()) {
+				continue
+			}
+			wantError(t, err, filepath.Base(path), field.Name)
+			if !arrow.IsNested(field.Type.ID()) {
 				_, cause, _ := strings.Cut(err.Error(), ".parquet:")
 				refused += cause
 			}
@@ -220,7 +224,10 @@ func TestEveryDamagedByte(t *testing.T) {
 				got, err := load(t, put(t, path, damaged), Options{})
 				if err != nil || len(damaged) < len(whole) {
 					wantError(t, err, path)
-				} else if spell(t, FormatCSV, got); format == FormatParquet && got.NumRows() != 5 {
+					continue
+				}
+				spell(t, FormatCSV, got)
+				if format == FormatParquet && got.NumRows() != 5 {
 					t.Errorf("damage at byte %d gave %d rows", i, got.NumRows())
 				}
 			}
@@ -261,10 +268,12 @@ func TestEventsInMidRead(t *testing.T) {
 			s, err := Open(path, Options{})
 			check(t, err)
 			ctx, cancel := context.WithCancel(t.Context())
-			if _, err = s.ReadColumn(ctx, column, ReadOptions{Allocator: &hook{before: cancel}}); !errors.Is(err, context.Canceled) {
+			_, err = s.ReadColumn(ctx, column, ReadOptions{Allocator: &hook{before: cancel}})
+			if !errors.Is(err, context.Canceled) {
 				t.Errorf("cancelling gave %v", err)
 			}
-			if _, err = s.ReadColumn(t.Context(), column, ReadOptions{Allocator: &hook{before: func() { panic(limit) }}}); !errors.Is(err, limit) {
+			_, err = s.ReadColumn(t.Context(), column, ReadOptions{Allocator: &hook{before: func() { panic(limit) }}})
+			if !errors.Is(err, limit) {
 				t.Errorf("a limit gave %v", err)
 			}
 			grown := get(t, path) + "\n"

@@ -53,9 +53,9 @@ func randomRows(random *rand.Rand, n int) []int32 {
 	if random.IntN(5) == 0 {
 		return nil
 	}
-	rows, share, run := []int32{}, pick(random, 0.0002, 0.01, 0.3, 0.98), pick(random, 1, 1, 100, 3000)
+	rows, fraction, run := []int32{}, pick(random, 0.0002, 0.01, 0.3, 0.98), pick(random, 1, 1, 100, 3000)
 	for row := 0; row < n; {
-		wanted := random.Float64() < share
+		wanted := random.Float64() < fraction
 		for end := min(n, row+1+random.IntN(run)); row < end; row++ {
 			if wanted {
 				rows = append(rows, int32(row))

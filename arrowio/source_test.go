@@ -86,7 +86,8 @@ func TestVersionAndChanged(t *testing.T) {
 		if s.Changed() {
 			t.Error("changed at once")
 		}
-		if put(t, dir+name, "a\n22\n"); !s.Changed() || s.Version() == open(Options{}).Version() {
+		put(t, dir+name, "a\n22\n")
+		if !s.Changed() || s.Version() == open(Options{}).Version() {
 			t.Errorf("writing %s went unseen", name)
 		}
 	}

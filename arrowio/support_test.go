@@ -88,7 +88,8 @@ func load(t *testing.T, path string, opts Options) (arrow.Record, error) {
 	fields := s.Schema().Fields()
 	columns, rows := make([]arrow.Array, len(fields)), 0
 	for i := range fields {
-		if columns[i], err = s.ReadColumn(t.Context(), i, ReadOptions{}); err != nil {
+		columns[i], err = s.ReadColumn(t.Context(), i, ReadOptions{})
+		if err != nil {
 			return nil, err
 		}
 		fields[i].Type, rows = columns[i].DataType(), columns[i].Len()

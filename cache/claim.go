@@ -33,7 +33,8 @@ func (d *Dir) Lock(ctx context.Context, kind, key string) (unlock func(), err er
 // with all that is in it. If the process dies first, a later one does that.
 func (d *Dir) Scratch() (path string, remove func(), err error) {
 	name := claimName(rand.Text())
-	if remove, err = d.claim(context.Background(), name); err != nil {
+	remove, err = d.claim(context.Background(), name)
+	if err != nil {
 		return "", nil, err
 	}
 	path = filepath.Join(d.work(), name)

@@ -52,7 +52,8 @@ func TestWriterKilledAtAnyPoint(t *testing.T) {
 			d.sweep()
 		}
 		must(t, child.Process.Kill())
-		if _ = child.Wait(); child.ProcessState.Exited() {
+		_ = child.Wait()
+		if child.ProcessState.Exited() {
 			t.Fatal("the writer failed beside a reader that sweeps")
 		}
 

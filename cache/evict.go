@@ -58,7 +58,8 @@ func (d *Dir) Clear() error {
 func (d *Dir) account(path string, size int64) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if d.total += size; d.total <= d.maxBytes && time.Since(d.scanned) < rescanAfter {
+	d.total += size
+	if d.total <= d.maxBytes && time.Since(d.scanned) < rescanAfter {
 		return
 	}
 	d.sweep()

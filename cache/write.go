@@ -108,7 +108,10 @@ func (w *summingWriter) Write(p []byte) (int, error) {
 		n := min(len(rest), writeSize-len(w.partial))
 		if n == writeSize {
 			w.flush(rest[:n])
-		} else if w.partial = append(w.partial, rest[:n]...); len(w.partial) == writeSize {
+		} else {
+			w.partial = append(w.partial, rest[:n]...)
+		}
+		if len(w.partial) == writeSize {
 			w.flush(w.partial)
 			w.partial = w.partial[:0]
 		}

@@ -73,7 +73,8 @@ func TestAReplacedFileIsReloaded(t *testing.T) {
 	filmQueries(t, e, "old")
 	held := e.MemoryUsed()
 	films(t, dir, "new")
-	if filmQueries(t, e, "new"); e.MemoryUsed() > held*5/4 {
+	filmQueries(t, e, "new")
+	if e.MemoryUsed() > held*5/4 {
 		t.Errorf("memory went from %d to %d bytes", held, e.MemoryUsed())
 	}
 	check(t, os.Truncate(dir+"/part.parquet", 100))
@@ -93,7 +94,8 @@ func TestStoredColumnsServeOtherEngines(t *testing.T) {
 	check(t, openDir(t, dir, options).Store(t.Context(), queries))
 
 	mapped := openDir(t, dir, options)
-	if filmQueries(t, mapped, "old"); mapped.MemoryUsed() != 0 {
+	filmQueries(t, mapped, "old")
+	if mapped.MemoryUsed() != 0 {
 		t.Errorf("%d bytes were decoded or built again", mapped.MemoryUsed())
 	}
 	// The stored domain of the sparse codes lacks its hash table, which a new column needs.

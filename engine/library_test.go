@@ -111,7 +111,8 @@ func TestAQueryKeepsItsTableWhileItIsReplaced(t *testing.T) {
 func TestAFixedWidthChunkIsNotCopied(t *testing.T) {
 	const rows = 1 << 20
 	e, _ := checked(t, rows, engine.Options{Settings: interpreted})
-	if expect(t, e, "SELECT n FROM t WHERE n = 77", "77"); e.MemoryUsed() > rows {
+	expect(t, e, "SELECT n FROM t WHERE n = 77", "77")
+	if e.MemoryUsed() > rows {
 		t.Errorf("the engine holds %d bytes", e.MemoryUsed())
 	}
 }

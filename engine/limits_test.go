@@ -101,7 +101,8 @@ func TestCancellationInsideOneKey(t *testing.T) {
 		if running.Next() || running.Err() == nil {
 			t.Errorf("%v: closing the engine left its query with %v", backend, running.Err())
 		}
-		if running.Release(); e.MemoryUsed() != 0 {
+		running.Release()
+		if e.MemoryUsed() != 0 {
 			t.Errorf("%v: %d bytes are still counted", backend, e.MemoryUsed())
 		}
 	}

@@ -175,7 +175,8 @@ func (q naiveQuery) eachRow(rows [][]cell, budget *int, visit func([][]cell)) bo
 		if slices.ContainsFunc(a.on, func(c *condition) bool { return !c.holds(next) }) {
 			continue
 		}
-		if matched = true; !a.isTest() && !q.eachRow(next, budget, visit) {
+		matched = true
+		if !a.isTest() && !q.eachRow(next, budget, visit) {
 			return false
 		}
 	}

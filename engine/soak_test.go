@@ -121,7 +121,8 @@ func (s shape) run(t *testing.T, e *engine.Engine, d dice) bool {
 	if errors.Is(err, context.DeadlineExceeded) {
 		return false
 	}
-	if slices.Sort(got); err != nil || !s.answers[fmt.Sprint(got)] {
+	slices.Sort(got)
+	if err != nil || !s.answers[fmt.Sprint(got)] {
 		t.Errorf("%s\ngave %v, %v", s.sql, got, err)
 	}
 	return true

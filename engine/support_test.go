@@ -120,7 +120,8 @@ func splitCSV(text string) (rows []string) {
 			if len(field) == 0 {
 				field = []byte(map[bool]string{false: "NULL", true: "(empty)"}[wasQuoted])
 			}
-			if row, field, wasQuoted = append(row, string(field)), nil, false; c == '\n' {
+			row, field, wasQuoted = append(row, string(field)), nil, false
+			if c == '\n' {
 				rows, row = append(rows, strings.Join(row, "\t")), nil
 			}
 		}

@@ -76,7 +76,8 @@ func (f *serveFlags) run(cmd *cobra.Command) error {
 // serverOptions finds every fault in the flags before any data is loaded or any port bound.
 func (f *serveFlags) serverOptions(cmd *cobra.Command) (opts serve.Options, err error) {
 	opts = serve.Options{Address: f.listen, Timeout: f.Timeout, Version: cmp.Or(cmd.Root().Version, "devel")}
-	if opts.Token, err = f.readToken(cmd); err != nil {
+	opts.Token, err = f.readToken(cmd)
+	if err != nil {
 		return opts, err
 	}
 	if err := opts.Check(); err != nil {

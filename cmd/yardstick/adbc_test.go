@@ -46,7 +46,8 @@ func serve(t *testing.T, flags ...string) (url, dir string) {
 	})
 	address, said := regexp.MustCompile(`grpc://127\.0\.0\.1:\d+`), ""
 	for lines := bufio.NewScanner(stderr); lines.Scan(); said += lines.Text() + "\n" {
-		if url = address.FindString(lines.Text()); url != "" {
+		url = address.FindString(lines.Text())
+		if url != "" {
 			go func() { _, _ = io.Copy(io.Discard, stderr) }()
 			return url, dir
 		}

@@ -27,7 +27,8 @@ func TestMain(m *testing.M) {
 		return
 	}
 	var err error
-	if scratch, err = os.MkdirTemp("", "yardstick-test"); err != nil {
+	scratch, err = os.MkdirTemp("", "yardstick-test")
+	if err != nil {
 		panic(err)
 	}
 	defer os.RemoveAll(scratch)

@@ -38,7 +38,8 @@ func parseName(name string) (dir string, opts engine.Options, err error) {
 func setOption(opts *engine.Options, key, value string) (err error) {
 	switch text := []byte(value); key {
 	case "threads":
-		if opts.Threads, err = strconv.Atoi(value); err != nil || opts.Threads < 0 {
+		opts.Threads, err = strconv.Atoi(value)
+		if err != nil || opts.Threads < 0 {
 			err = fmt.Errorf("%q is not a number of threads", value)
 		}
 	case "backend":
@@ -64,7 +65,8 @@ func setOption(opts *engine.Options, key, value string) (err error) {
 	case "memory-limit":
 		opts.MemoryLimit, err = parseBytes(value)
 	case "index-memory":
-		if opts.IndexMemory, err = parseBytes(value); opts.IndexMemory == 0 {
+		opts.IndexMemory, err = parseBytes(value)
+		if opts.IndexMemory == 0 {
 			opts.IndexMemory = -1
 		}
 	default:

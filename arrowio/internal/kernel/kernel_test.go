@@ -61,12 +61,12 @@ func TestRangeChecks(t *testing.T) {
 }
 
 func gathersAndSpreads[T uint16 | uint32 | uint64](t *testing.T, random *rand.Rand) bool {
-	n, share := 1+random.IntN(300), random.Float64()*1.2
+	n, fraction := 1+random.IntN(300), random.Float64()*1.2
 	entries := fenced(t, randomOf(1+random.IntN(50), func() T { return T(random.Uint64()) }))
 	bitmap, want := make([]uint64, (n+63)/64), make([]T, n)
 	var indices []uint32
 	for i := range want {
-		if random.Float64() < share {
+		if random.Float64() < fraction {
 			indices = append(indices, random.Uint32N(uint32(len(entries))))
 			want[i] = entries[indices[len(indices)-1]]
 			bitmap[i/64] |= 1 << (i % 64)

@@ -67,7 +67,8 @@ func mapRows[To, From mem.Plain](k chunk, from []From, f func(From) (To, bool)) 
 	k.ranges(func(lo, hi int) {
 		for row := lo; row < hi; row++ {
 			var held bool
-			if to[row], held = f(from[row]); !held {
+			to[row], held = f(from[row])
+			if !held {
 				k.checkNull(row)
 			}
 		}

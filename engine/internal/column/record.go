@@ -129,7 +129,8 @@ func writeEach[To, From mem.Plain](e *exporter, from []From, f func(From) (To, b
 			continue
 		}
 		var held bool
-		if to[i], held = f(value); !held {
+		to[i], held = f(value)
+		if !held {
 			fault.Failf("a value of column %q is out of range for the result's type, %s", e.field.Name, e.field.Type)
 		}
 	}

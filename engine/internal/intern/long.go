@@ -102,8 +102,10 @@ func (t *Table) addStrings(v *column.Vector, codes []int32) {
 			codes[i] = t.letters[s[0]] - 1
 		case len(s) <= maxPacked:
 			word := pack(s)
-			if codes[i] = t.words.find(word); codes[i] == Absent {
-				if codes[i] = t.addWord(word); len(s) == 1 {
+			codes[i] = t.words.find(word)
+			if codes[i] == Absent {
+				codes[i] = t.addWord(word)
+				if len(s) == 1 {
 					t.letters[s[0]] = codes[i] + 1
 				}
 			}

@@ -21,7 +21,8 @@ func TestBudget(t *testing.T) {
 	if again := Alloc[int64](s, 100_000); &again[0] != &first[0] || again[5] != 0 {
 		t.Error("a freed buffer did not come back zeroed")
 	}
-	if s.Close(); budget.Used() != 0 {
+	s.Close()
+	if budget.Used() != 0 {
 		t.Errorf("%d bytes are still counted", budget.Used())
 	}
 }

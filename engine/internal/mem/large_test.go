@@ -17,7 +17,8 @@ func TestCopyInPieces(t *testing.T) {
 		for i := range from {
 			from[i] = int32(i + 1)
 		}
-		if Copy(s, to, from); len(to) != n || !slices.Equal(to, from) {
+		Copy(s, to, from)
+		if len(to) != n || !slices.Equal(to, from) {
 			t.Errorf("a copy of %d values differs", n)
 		}
 	}
@@ -44,7 +45,8 @@ func TestCancelledAllocationIsNotCounted(t *testing.T) {
 	budget := NewBudget(1<<30, nil)
 	s := budget.NewScope(ctx, 1)
 	err := fault.Catch(func() { Alloc[int64](s, 16<<20) })
-	if s.Close(); !errors.Is(err, context.Canceled) || budget.Used() != 0 {
+	s.Close()
+	if !errors.Is(err, context.Canceled) || budget.Used() != 0 {
 		t.Errorf("got %v, with %d bytes in use", err, budget.Used())
 	}
 }

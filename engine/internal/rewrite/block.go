@@ -122,7 +122,8 @@ func renumberTree(t *logical.Tree, places []int) *logical.Tree {
 func keepAtoms(b *logical.Block, keep func(atom int) bool) (atoms []*logical.Atom, places []int) {
 	places = make([]int, len(b.Atoms))
 	for i, a := range b.Atoms {
-		if places[i] = gone; keep(i) {
+		places[i] = gone
+		if keep(i) {
 			places[i], atoms = len(atoms), append(atoms, a)
 		}
 	}

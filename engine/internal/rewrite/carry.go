@@ -42,7 +42,8 @@ func (known constants) carry(list *[]*logical.Expr, wants func(atom int) bool) b
 			}
 			for i, side := range e.Args {
 				if constant := known[slotOf(e.Args[1-i])]; constant != nil && known[slotOf(side)] == nil {
-					if known[slotOf(side)] = constant; wants(side.Atom) {
+					known[slotOf(side)] = constant
+					if wants(side.Atom) {
 						found = append(found, logical.Predicate(logical.OpEq, side, constant))
 					}
 				}

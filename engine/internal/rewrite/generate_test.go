@@ -59,7 +59,8 @@ func (g *generator) scan(width int) *logical.Scan {
 
 func (g *generator) relation(depth, width int) (r logical.Relation) {
 	if len(g.made) > 0 && g.IntN(4) == 0 {
-		if r = oneOf(g, g.made...); len(r.Fields()) == width {
+		r = oneOf(g, g.made...)
+		if len(r.Fields()) == width {
 			return r
 		}
 	}
@@ -115,7 +116,8 @@ func (g *generator) sort(depth, width int) logical.Relation {
 	var r logical.Relation = s
 	if g.IntN(3) == 0 {
 		b := g.projection(r, width)
-		if r = b; g.IntN(3) == 0 {
+		r = b
+		if g.IntN(3) == 0 {
 			b.Where = []*logical.Expr{g.predicate(scope{columns: b.Select}, 1)}
 		}
 	}
@@ -186,7 +188,8 @@ func (g *generator) depend(b *logical.Block, atom int, all scope) scope {
 		return all
 	}
 	after := scope{slices.Concat(all.columns, own), all.marks}
-	if a.On = g.links(all, own); g.IntN(2) == 0 {
+	a.On = g.links(all, own)
+	if g.IntN(2) == 0 {
 		a.On = append(a.On, g.predicate(oneOf(g, after, scope{columns: own}), 2))
 	}
 	if a.Role != logical.Mark {

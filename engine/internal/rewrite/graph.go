@@ -71,7 +71,8 @@ func (w *rewriter) findShared(root logical.Relation) (all []logical.Relation) {
 	var visit func(logical.Relation)
 	visit = func(r logical.Relation) {
 		_, seen := w.shared[r]
-		if w.shared[r] = seen; seen {
+		w.shared[r] = seen
+		if seen {
 			return
 		}
 		for input := range inputs(r) {

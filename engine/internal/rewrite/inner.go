@@ -14,7 +14,8 @@ func leftToInner(w *rewriter, b *logical.Block) (changed bool) {
 	// The On of an atom that always has a match holds as Where does, and bears on earlier atoms.
 	holding, always := slices.Clone(b.Where), make([]bool, len(b.Atoms))
 	for i, a := range slices.Backward(b.Atoms) {
-		if always[i] = a.Role != logical.Inner && (isSemiJoin(b, i) || w.rejects(holding, i, allColumns)); always[i] {
+		always[i] = a.Role != logical.Inner && (isSemiJoin(b, i) || w.rejects(holding, i, allColumns))
+		if always[i] {
 			holding = append(holding, a.On...)
 		}
 	}

@@ -123,7 +123,8 @@ func (w *rewriter) inline(b *logical.Block, atom int, child *logical.Block) {
 	*filters = append(lifted.applyAll(child.Where), *filters...)
 	if isSimple(child) {
 		a := b.Atoms[atom]
-		if a.Input = child.Atoms[0].Input; a.Name == "" || a.Name == nameOf(child) {
+		a.Input = child.Atoms[0].Input
+		if a.Name == "" || a.Name == nameOf(child) {
 			a.Name = child.Atoms[0].Name
 		}
 		w.standsFor(a.Input, child)
@@ -159,7 +160,10 @@ func interleave(b *logical.Block, atom int, child *logical.Block) (atoms []*logi
 		}
 		if i != atom {
 			places[i], atoms = len(atoms), append(atoms, a)
-		} else if addChild(true); dependentsAt < 0 {
+			continue
+		}
+		addChild(true)
+		if dependentsAt < 0 {
 			addChild(false)
 		}
 	}

@@ -55,7 +55,8 @@ func TestRandomQueriesKeepTheirRows(t *testing.T) {
 			t.Errorf("%s never applied", rule.name)
 		}
 	}
-	if t.Logf("%d results with rows; %v", compared, fired); compared < *seeds {
+	t.Logf("%d results with rows; %v", compared, fired)
+	if compared < *seeds {
 		t.Errorf("only %d results had rows", compared)
 	}
 }
@@ -110,7 +111,8 @@ func checkShape(b *logical.Block) error {
 	var inner, leaves []int
 	for i, a := range b.Atoms {
 		if a.Role == logical.Inner {
-			if inner = append(inner, i); len(a.On) > 0 {
+			inner = append(inner, i)
+			if len(a.On) > 0 {
 				return errors.New("an Inner atom has an On")
 			}
 		}
@@ -119,7 +121,8 @@ func checkShape(b *logical.Block) error {
 		leaves = append(leaves, atom)
 		return nil
 	})
-	if slices.Sort(leaves); !slices.Equal(leaves, inner) {
+	slices.Sort(leaves)
+	if !slices.Equal(leaves, inner) {
 		return fmt.Errorf("the tree has atoms %v, not %v", leaves, inner)
 	}
 	if len(b.Columns) != len(b.Select)+len(b.Aggregates) ||

@@ -34,7 +34,8 @@ func (w *rewriter) reorder(r logical.Relation, columns []int, fields []types.Fie
 	case *logical.Sort:
 		keys := slices.Clone(r.Keys)
 		for i, key := range keys {
-			if keys[i].Column = slices.Index(columns, key.Column); keys[i].Column < 0 {
+			keys[i].Column = slices.Index(columns, key.Column)
+			if keys[i].Column < 0 {
 				return false
 			}
 		}

@@ -16,7 +16,8 @@ func columnAt(atom, column int) *logical.Expr { return logical.ColumnOf(atom, co
 func blockOver(inputs ...logical.Relation) *logical.Block {
 	b := &logical.Block{Columns: fieldsOf(2), Select: []*logical.Expr{columnAt(0, 0), columnAt(len(inputs)-1, 1)}}
 	for i, input := range inputs {
-		if b.Atoms = append(b.Atoms, &logical.Atom{Input: input}); i > 0 {
+		b.Atoms = append(b.Atoms, &logical.Atom{Input: input})
+		if i > 0 {
 			b.Where = append(b.Where, logical.Predicate(logical.OpEq, columnAt(i-1, 1), columnAt(i, 0)))
 		}
 	}

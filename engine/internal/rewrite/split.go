@@ -32,7 +32,8 @@ func (w *rewriter) conjuncts(exprs ...*logical.Expr) []*logical.Expr {
 func (w *rewriter) operands(op logical.Op, args []*logical.Expr) []*logical.Expr {
 	flat := make([]*logical.Expr, 0, len(args))
 	for _, arg := range args {
-		if arg = w.tidy(arg); !isBoolean(arg, op == logical.OpAnd) {
+		arg = w.tidy(arg)
+		if !isBoolean(arg, op == logical.OpAnd) {
 			flat = append(flat, argsOf(op, arg)...)
 		}
 	}
@@ -171,7 +172,8 @@ func distinct(values []types.Value) (kept []types.Value) {
 	seen := make(map[identity]bool, len(values))
 	for _, v := range values {
 		id := identityOf(v)
-		if id.float = uint64(intern.FloatWord(v.Float)); !seen[id] {
+		id.float = uint64(intern.FloatWord(v.Float))
+		if !seen[id] {
 			seen[id], kept = true, append(kept, v)
 		}
 	}

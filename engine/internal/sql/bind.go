@@ -80,7 +80,8 @@ func (b *binder) statement() logical.Relation {
 
 // spend counts work, so that no statement can keep the binder busy for long.
 func (b *binder) spend(work int) {
-	if b.work += work; b.work > maxWork {
+	b.work += work
+	if b.work > maxWork {
 		b.fail(b.offset, "the statement is too complex once its views, aliases and subqueries are expanded")
 	}
 }

@@ -81,7 +81,8 @@ func (k *block) outputs() []*logical.Expr {
 }
 
 func (b *binder) newID() int {
-	if b.atoms++; b.atoms > MaxAtoms {
+	b.atoms++
+	if b.atoms > MaxAtoms {
 		b.fail(b.offset, "the statement expands to more than %d tables and subqueries", MaxAtoms)
 	}
 	return b.atoms

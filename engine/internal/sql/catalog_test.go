@@ -141,7 +141,8 @@ func checkBlock(t testing.TB, k *logical.Block) {
 		outputs = append(outputs, e.Type)
 	}
 	for _, a := range k.Aggregates {
-		if outputs = append(outputs, scalar.AggregateType(a)); a.Arg != nil {
+		outputs = append(outputs, scalar.AggregateType(a))
+		if a.Arg != nil {
 			checkReferences(t, k, len(k.Atoms), a.Arg)
 		}
 	}

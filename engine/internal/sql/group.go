@@ -120,9 +120,9 @@ func (b *binder) overGroups(sc *scope, n *pg.Node, bind func(*scope, *pg.Node) *
 // aggregateCall binds an aggregate. It belongs to the innermost query whose columns it reads.
 func (b *binder) aggregateCall(sc *scope, n *pg.FuncCall, name string) *logical.Expr {
 	at := b.at(n.Location)
-	var touched []int
+	var resolved []int
 	for s := sc; s != nil; s = s.parent {
-		touched = append(touched, s.touched)
+		resolved = append(resolved, s.resolved)
 	}
 	g, clause, subqueries := sc.grouping, sc.clause, sc.subqueries
 	var atoms []*atom
@@ -131,7 +131,7 @@ func (b *binder) aggregateCall(sc *scope, n *pg.FuncCall, name string) *logical.
 	sc.grouping, sc.clause, sc.subqueries = g, clause, subqueries
 
 	for s, i := sc, 0; s != nil; s, i = s.parent, i+1 {
-		if s.touched == touched[i] {
+		if s.resolved == resolved[i] {
 			continue
 		}
 		if s != sc {

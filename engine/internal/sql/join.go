@@ -18,7 +18,7 @@ func (b *binder) join(outer *scope, n *pg.JoinExpr) *source {
 		b.here().near("using").unsupported("an alias for USING")
 	}
 	if n.Jointype == pg.JoinType_JOIN_RIGHT || n.Jointype == pg.JoinType_JOIN_FULL {
-		if beside.touched > 0 {
+		if beside.resolved > 0 {
 			at.near("right", "full").errorf("the right side of a RIGHT or FULL join cannot refer to its left side")
 		}
 		left = b.seal(left)

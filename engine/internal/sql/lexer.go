@@ -174,7 +174,8 @@ func (l *lexer) skipEscaped() {
 
 func (l *lexer) scanDollar() tokenKind {
 	start := l.at - 1
-	if l.skipWhile(isDigit); l.at > start+1 {
+	l.skipWhile(isDigit)
+	if l.at > start+1 {
 		return tokenParam
 	}
 	l.skipWhile(func(c byte) bool { return isLetter(c) || isDigit(c) })

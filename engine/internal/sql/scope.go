@@ -19,11 +19,11 @@ type column struct {
 
 // scope is what names mean at one place of a query.
 type scope struct {
-	parent  *scope
-	ctes    map[string]logical.Relation // by lower-case name
-	columns []column
-	targets []*target // the select list, whose aliases name what the columns do not
-	touched int       // how many names have been found here
+	parent   *scope
+	ctes     map[string]logical.Relation // by lower-case name
+	columns  []column
+	targets  []*target // the select list, whose aliases name what the columns do not
+	resolved int       // how many names have been found here
 
 	clause      string    // for messages
 	subqueries  *[]*atom  // where the atoms of subqueries go
@@ -82,7 +82,7 @@ func (b *binder) resolve(sc *scope, n *pg.ColumnRef) *logical.Expr {
 		c := findColumn(at, s.columns, table, name)
 		if table == "" && (c == nil || s.preferAlias && s.grouping != nil && indexOf(s.grouping.keys, c.value) < 0) {
 			if t := s.aliased(name); t != nil {
-				s.touched++
+				s.resolved++
 				return b.targetValue(s, t)
 			}
 		}
@@ -96,7 +96,7 @@ func (b *binder) resolve(sc *scope, n *pg.ColumnRef) *logical.Expr {
 
 // use returns the value of a column of a scope.
 func (b *binder) use(sc *scope, c *column) *logical.Expr {
-	sc.touched++
+	sc.resolved++
 	b.checkReadable(types.Field{Name: c.name, Type: c.value.Type})
 	if sc.grouping == nil {
 		return c.value

@@ -81,7 +81,8 @@ func (s *Statement) failSyntax(parsed string, err error) {
 	}
 	at, characters := len(strings.TrimRight(parsed, " \t\r\n")), 0
 	for offset := range parsed {
-		if characters++; characters >= syntax.Cursorpos {
+		characters++
+		if characters >= syntax.Cursorpos {
 			at = offset
 			break
 		}

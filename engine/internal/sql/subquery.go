@@ -205,7 +205,8 @@ func (q quantifier) unknown() *logical.Expr {
 // advance steps to the next combination, and reports whether there was one.
 func advance(ways []meeting) bool {
 	for i := range ways {
-		if ways[i] = (ways[i] + 1) % meetings; ways[i] != compares {
+		ways[i] = (ways[i] + 1) % meetings
+		if ways[i] != compares {
 			return true
 		}
 	}

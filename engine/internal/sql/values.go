@@ -58,7 +58,8 @@ func (b *binder) castColumn(rows []block, lists []*pg.Node, c int) types.Type {
 	for i, value := range values {
 		node := lists[i].GetList().GetItems()[c]
 		b.infer(t, node)
-		if rows[i].selects[c], err = scalar.Cast(value, t); err != nil {
+		rows[i].selects[c], err = scalar.Cast(value, t)
+		if err != nil {
 			b.locate(node).check(err)
 		}
 	}

@@ -69,7 +69,8 @@ func (r *Results) WriteReport(w io.Writer, data string) error {
 		}
 	}
 	var err error
-	if p.Sections, err = r.sections(); err != nil {
+	p.Sections, err = r.sections()
+	if err != nil {
 		return err
 	}
 	// Parsed here, so that no other command pays for it at start-up.

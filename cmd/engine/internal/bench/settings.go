@@ -42,7 +42,8 @@ func cross[T any](settings []engine.Settings, values []T, set func(*engine.Setti
 	var product []engine.Settings
 	for _, s := range settings {
 		for _, v := range values {
-			if set(&s, v); !slices.Contains(product, s) {
+			set(&s, v)
+			if !slices.Contains(product, s) {
 				product = append(product, s)
 			}
 		}

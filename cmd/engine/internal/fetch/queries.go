@@ -64,7 +64,8 @@ func unpack(archive io.Reader) (map[string][]byte, error) {
 			if entry.Size > int64(len(content)) {
 				return nil, fmt.Errorf("%s claims to be larger than the archive", name)
 			}
-			if queries[name], err = io.ReadAll(entries); err != nil {
+			queries[name], err = io.ReadAll(entries)
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -51,9 +51,9 @@ func (d *dice) skewed(n int, skew float64) int {
 	return min(int(float64(n)*math.Expm1(d.unit()*math.Log1p(skew))/skew), n-1)
 }
 
-// popular is an id in [1, n] from the most popular share of them.
-func (d *dice) popular(n int, share, skew float64) int {
-	return spread(d.skewed(int(math.Ceil(float64(n)*share)), skew), n)
+// popular is an id in [1, n] from the most popular fraction of them.
+func (d *dice) popular(n int, fraction, skew float64) int {
+	return spread(d.skewed(int(math.Ceil(float64(n)*fraction)), skew), n)
 }
 
 // spread maps the ranks [0, n) onto the ids [1, n], so that popular ids are far apart.
@@ -133,8 +133,8 @@ func sorted[T int | pair](n int, draw func() T) []T {
 	return values
 }
 
-// tally draws n small numbers, and returns how often each came.
-func tally(n int, draw func() int) (counts []int) {
+// histogram draws n small numbers, and returns how often each came.
+func histogram(n int, draw func() int) (counts []int) {
 	for range n {
 		v := draw()
 		for len(counts) <= v {

@@ -118,7 +118,8 @@ func TestCancellationLeavesNoFile(t *testing.T) {
 	defer cancel()
 	endless := Table{Name: "endless", columns: "id:int", fill: func(_ *dice, w *writer) {
 		for {
-			if w.serial(); w.rows > batchRows {
+			w.serial()
+			if w.rows > batchRows {
 				cancel()
 			}
 		}

@@ -108,29 +108,29 @@ func infoType(d *dice, w *writer) {
 	}
 }
 
-// movie is a title from the most popular share of them.
-func (m imdb) movie(d *dice, share, skew float64) int {
-	return d.popular(m.titles, share, skew)
+// movie is a title from the most popular fraction of them.
+func (m imdb) movie(d *dice, fraction, skew float64) int {
+	return d.popular(m.titles, fraction, skew)
 }
 
-func (m imdb) man(d *dice, share, skew float64) int {
-	return d.popular(m.men, share, skew)
+func (m imdb) man(d *dice, fraction, skew float64) int {
+	return d.popular(m.men, fraction, skew)
 }
 
-func (m imdb) woman(d *dice, share, skew float64) int {
-	return m.men + d.popular(m.women, share, skew)
+func (m imdb) woman(d *dice, fraction, skew float64) int {
+	return m.men + d.popular(m.women, fraction, skew)
 }
 
-func (m imdb) other(d *dice, share, skew float64) int {
-	return m.men + m.women + d.popular(m.others, share, skew)
+func (m imdb) other(d *dice, fraction, skew float64) int {
+	return m.men + m.women + d.popular(m.others, fraction, skew)
 }
 
-func (m imdb) anyone(d *dice, share, skew float64) int {
+func (m imdb) anyone(d *dice, fraction, skew float64) int {
 	switch l := d.lot(100); {
 	case l.wins(45):
-		return m.man(d, share, skew)
+		return m.man(d, fraction, skew)
 	case l.wins(25):
-		return m.woman(d, share, skew)
+		return m.woman(d, fraction, skew)
 	}
-	return m.other(d, share, skew)
+	return m.other(d, fraction, skew)
 }

@@ -117,7 +117,8 @@ func (m imdb) title(d *dice, w *writer) {
 		}
 		series, season, episode := null, null, null
 		if t.kind == kindEpisode {
-			if series = m.movie(d, 0.04, 50); d.chance(0.7) {
+			series = m.movie(d, 0.04, 50)
+			if d.chance(0.7) {
 				season, episode = 1+d.skewed(30, 200), d.episode()
 			}
 		}

@@ -54,18 +54,18 @@ func (m imdb) movieInfo(d *dice, w *writer) {
 		{3036719, infoRelease}, {1533909, infoGenre}, {1325361, infoCountry}, {1298989, infoLanguage},
 		{1288928, infoColor}, {770000, infoRuntime}, {370000, infoPlot}, {120000, infoBudget},
 	}
-	counts := tally(m.rows(14835720), func() int { return kinds.draw(d, 14835720, d.between(infoFirstOther, infoPlot-1)) })
+	counts := histogram(m.rows(14835720), func() int { return kinds.draw(d, 14835720, d.between(infoFirstOther, infoPlot-1)) })
 	for kind, n := range counts {
-		share, skew := 0.4, 100.0
+		fraction, skew := 0.4, 100.0
 		switch kind {
 		case infoColor, infoLanguage, infoCountry:
-			share, skew = 0.6, 2
+			fraction, skew = 0.6, 2
 		case infoGenre:
-			share, skew = 0.45, 3
+			fraction, skew = 0.45, 3
 		case infoRelease:
-			share, skew = 0.97, 20
+			fraction, skew = 0.97, 20
 		}
-		for _, movie := range sorted(n, func() int { return m.movie(d, share, skew) }) {
+		for _, movie := range sorted(n, func() int { return m.movie(d, fraction, skew) }) {
 			w.serial().ints(movie, kind).texts(d.info(kind), d.infoNote(kind))
 		}
 	}

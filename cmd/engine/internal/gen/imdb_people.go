@@ -6,7 +6,7 @@ func (m imdb) castInfo(d *dice, w *writer) {
 		{126.7, roleActor}, {74.5, roleActress}, {40, roleProducer}, {27.3, roleWriter},
 		{9, 5}, {8, 6}, {2.8, 7}, {17, 8}, {11, 9}, {2.8, 11},
 	}
-	for role, n := range tally(m.rows(36244344), func() int { return roles.draw(d, 362, roleCrew) }) {
+	for role, n := range histogram(m.rows(36244344), func() int { return roles.draw(d, 362, roleCrew) }) {
 		acts := role == roleActor || role == roleActress
 		for _, credit := range sorted(n, func() pair { return pairOf(m.personIn(d, role), m.movie(d, 0.92, 30)) }) {
 			person, character, billing := credit.first(), null, null

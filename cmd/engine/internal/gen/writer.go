@@ -96,11 +96,13 @@ func (w *writer) texts(values ...string) *writer {
 }
 
 func (w *writer) advance() {
-	if w.column++; w.column < len(w.builder.Fields()) {
+	w.column++
+	if w.column < len(w.builder.Fields()) {
 		return
 	}
 	w.column = 0
-	if w.rows++; w.rows%batchRows == 0 {
+	w.rows++
+	if w.rows%batchRows == 0 {
 		w.flush()
 	}
 }

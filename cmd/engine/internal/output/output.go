@@ -77,7 +77,8 @@ func (p *Printer) Open(stdout, stderr io.Writer) (err error) {
 	case p.Path == "":
 		p.format = arrowio.FormatTable
 	default:
-		if p.format, err = arrowio.FormatOf(p.Path); err != nil {
+		p.format, err = arrowio.FormatOf(p.Path)
+		if err != nil {
 			return session.Usagef("the extension of --output %s names no format; add --format", p.Path)
 		}
 	}

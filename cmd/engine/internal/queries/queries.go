@@ -146,13 +146,15 @@ func (f folder) String() string {
 
 func (f folder) read(names []string) (set Set, err error) {
 	if f.hasViews {
-		if set.Views, err = f.readOne(viewsName); err != nil {
+		set.Views, err = f.readOne(viewsName)
+		if err != nil {
 			return Set{}, err
 		}
 	}
 	set.Queries = make([]Query, len(names))
 	for i, name := range names {
-		if set.Queries[i], err = f.readOne(name); err != nil {
+		set.Queries[i], err = f.readOne(name)
+		if err != nil {
 			return Set{}, err
 		}
 	}

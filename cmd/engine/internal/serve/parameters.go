@@ -79,7 +79,8 @@ func (p *parameters) add(record arrow.Record) error {
 				continue
 			}
 			var err error
-			if args[i], err = argument(leaf, at); err != nil {
+			args[i], err = argument(leaf, at)
+			if err != nil {
 				return fmt.Errorf("$%d: %w", i+1, err)
 			}
 			if p.nulls[i] == nil { // a union, whose type only its values tell

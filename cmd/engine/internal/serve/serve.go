@@ -45,7 +45,7 @@ type Options struct {
 	Version string        // reported to clients
 }
 
-// Check returns the reason that Listen would refuse o, if there is one. It touches no socket.
+// Check returns the reason that Listen would refuse o, if there is one. It opens no socket.
 func (o Options) Check() error {
 	if _, _, err := net.SplitHostPort(o.Address); err != nil {
 		return fmt.Errorf("the address to listen on must be HOST:PORT, not %q", o.Address)

@@ -81,10 +81,12 @@ func (s *service) CreatePreparedStatement(ctx context.Context, cmd flightsql.Act
 	if err != nil {
 		return result, err
 	}
-	if result.DatasetSchema, err = r.statement.Schema(); err != nil {
+	result.DatasetSchema, err = r.statement.Schema()
+	if err != nil {
 		return result, refusal(err)
 	}
-	if result.ParameterSchema, err = r.statement.ParamSchema(); err != nil {
+	result.ParameterSchema, err = r.statement.ParamSchema()
+	if err != nil {
 		return result, refusal(err)
 	}
 	if isJava(ctx) {
@@ -154,7 +156,8 @@ func (s *service) issue(r request, desc *flight.FlightDescriptor) (*flight.Fligh
 	var schema *arrow.Schema
 	if n := r.statement.NumParams(); n == 0 {
 		var err error
-		if schema, err = r.statement.Schema(); err != nil {
+		schema, err = r.statement.Schema()
+		if err != nil {
 			return nil, refusal(err)
 		}
 		r.params = parameters{rows: [][]any{nil}}

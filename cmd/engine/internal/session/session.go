@@ -62,7 +62,8 @@ func (f *Flags) open(ctx context.Context, stdin io.Reader, stderr io.Writer, dem
 func (f *Flags) initialise(ctx context.Context, e *engine.Engine) error {
 	if f.Init != "" {
 		var err error
-		if f.initScript, err = queries.ReadFile(f.Init); err != nil {
+		f.initScript, err = queries.ReadFile(f.Init)
+		if err != nil {
 			return fmt.Errorf("--init: %w", err)
 		}
 		if err := Exec(ctx, e, f.initScript); err != nil {

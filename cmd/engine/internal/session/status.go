@@ -58,13 +58,15 @@ func (s *Status) Begin(text string) (done func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	a := &activity{text}
-	if s.running = append(s.running, a); len(s.running) == 1 {
+	s.running = append(s.running, a)
+	if len(s.running) == 1 {
 		s.since, s.timer = time.Now(), time.AfterFunc(quietFor, s.draw)
 	}
 	return func() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		if s.running = slices.DeleteFunc(s.running, func(other *activity) bool { return other == a }); len(s.running) == 0 {
+		s.running = slices.DeleteFunc(s.running, func(other *activity) bool { return other == a })
+		if len(s.running) == 0 {
 			s.timer.Stop()
 			s.erase()
 		}

@@ -85,7 +85,8 @@ func (h *history) addLine(line string) {
 // endEntry appends to the file at once, so that several shells share it and a kill loses nothing.
 func (h *history) endEntry() {
 	entry := h.entry
-	if h.entry = ""; strings.TrimSpace(entry) == "" {
+	h.entry = ""
+	if strings.TrimSpace(entry) == "" {
 		return
 	}
 	h.editor.AppendHistory(disguise.Replace(entry))

@@ -15,13 +15,15 @@ func TestQuotedSemicolonsAreScannedALinearNumberOfTimes(t *testing.T) {
 	p.add("SELECT '")
 	scanned := 0
 	for range 10000 {
-		if p.add(strings.Repeat("x", 98) + ";\n"); !p.isCostly() {
+		p.add(strings.Repeat("x", 98) + ";\n")
+		if !p.isCostly() {
 			scanned += p.text.Len()
 			p.complete()
 		}
 	}
 	size := p.text.Len()
-	if p.add("';"); len(p.complete()) != 1 || scanned > 3*size {
+	p.add("';")
+	if len(p.complete()) != 1 || scanned > 3*size {
 		t.Errorf("scanned %d bytes of %d", scanned, size)
 	}
 }

@@ -56,7 +56,8 @@ func (o Options) measure(b bar, table *Table, log io.Writer) (err error) {
 	} else if len(c.Against) == 0 {
 		return errNoBaseline
 	}
-	if c.Data, err = o.dataFor(b, log); err != nil {
+	c.Data, err = o.dataFor(b, log)
+	if err != nil {
 		return err
 	}
 	c.Queries, c.Mode, c.EngineFlags = b.queries, b.mode, slices.Concat(b.engineFlags, c.EngineFlags)

@@ -57,7 +57,8 @@ func (o Options) queries() (queries []workload.Query, views string, err error) {
 	if err != nil {
 		return nil, "", err
 	}
-	if queries, views, err = workload.Select(o.Data, o.Queries, o.Only); err != nil {
+	queries, views, err = workload.Select(o.Data, o.Queries, o.Only)
+	if err != nil {
 		return nil, "", err
 	}
 	queries = slices.DeleteFunc(queries, func(q workload.Query) bool { return except.MatchString(q.Name) })
@@ -164,7 +165,8 @@ func measure(q workload.Query, peer, engine *system.System, warmUps, repeat int)
 	var want result.Result
 	for range warmUps + repeat {
 		if theirs < patience {
-			if want, theirs, err = peer.Ask(q.SQL); err != nil {
+			want, theirs, err = peer.Ask(q.SQL)
+			if err != nil {
 				return 0, 0, peerError{err}
 			}
 		}

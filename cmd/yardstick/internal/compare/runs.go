@@ -58,7 +58,8 @@ func (r Runs) Measure(o Options, out io.Writer) (Totals, error) {
 	defer os.RemoveAll(scratch)
 	s := session{queries: queries, answers: map[string]result.Result{}}
 	if r.Replace != "" {
-		if s.replaced, err = mirror(o.Data, filepath.Join(scratch, "data"), r.Replace); err != nil {
+		s.replaced, err = mirror(o.Data, filepath.Join(scratch, "data"), r.Replace)
+		if err != nil {
 			return Totals{}, err
 		}
 		o.Data = filepath.Dir(s.replaced)
@@ -71,7 +72,8 @@ func (r Runs) Measure(o Options, out io.Writer) (Totals, error) {
 		// The first session only builds the plugins and brings the files into memory.
 		for range 2 {
 			shell := &system.System{Program: o.Engine, Flags: flags, Timeout: o.Timeout, Stderr: os.Stderr, Waits: r.Wait}
-			if times[side], err = s.run(shell); err != nil {
+			times[side], err = s.run(shell)
+			if err != nil {
 				return Totals{}, err
 			}
 			totals.Background = shell.Background

@@ -16,7 +16,8 @@ func Shell(db *sql.DB, in io.Reader, out io.Writer) error {
 	lines, statement := bufio.NewScanner(in), ""
 	lines.Buffer(nil, 1<<24)
 	for lines.Scan() {
-		if statement += lines.Text() + "\n"; strings.HasSuffix(lines.Text(), ";") {
+		statement += lines.Text() + "\n"
+		if strings.HasSuffix(lines.Text(), ";") {
 			if err := Answer(db, statement, out); err != nil {
 				return err
 			}

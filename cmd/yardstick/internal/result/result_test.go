@@ -25,7 +25,8 @@ func TestDifference(t *testing.T) {
 		var results [2]Result
 		for i, rows := range []string{c.got, c.want} {
 			var err error
-			if results[i], err = Parse([]byte(`{"columns":["x"],"rows":` + rows + "}")); err != nil {
+			results[i], err = Parse([]byte(`{"columns":["x"],"rows":` + rows + "}"))
+			if err != nil {
 				t.Fatal(err)
 			}
 		}

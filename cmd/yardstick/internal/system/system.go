@@ -132,7 +132,8 @@ func (s *System) exchange(text, mark string, limit time.Duration) ([]byte, time.
 // startShell returns once the shell has answered a first statement, so start-up is not timed.
 func (s *System) startShell() (err error) {
 	cmd := s.command(context.Background(), "shell")
-	if s.input, err = cmd.StdinPipe(); err != nil {
+	s.input, err = cmd.StdinPipe()
+	if err != nil {
 		return err
 	}
 	output, err := cmd.StdoutPipe()

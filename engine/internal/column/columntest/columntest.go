@@ -24,7 +24,8 @@ func Scope(t testing.TB, threads int) *mem.Scope {
 	budget := mem.NewBudget(4<<30, nil)
 	s := budget.NewScope(t.Context(), threads)
 	t.Cleanup(func() {
-		if s.Close(); budget.Used() != 0 {
+		s.Close()
+		if budget.Used() != 0 {
 			t.Errorf("%d bytes are still charged", budget.Used())
 		}
 	})
