@@ -125,7 +125,15 @@ type leaf struct {
 }
 
 func (r *ChunkReader) locate(ctx context.Context, chunk int, path []int) (*leaf, error) {
-	s := r.source
+	l, err := r.source.locate(chunk, path)
+	if err := cmp.Or(err, ctx.Err()); err != nil {
+		return nil, err
+	}
+	r.used[l.file] = true
+	return l, nil
+}
+
+func (s *Source) locate(chunk int, path []int) (*leaf, error) {
 	switch {
 	case chunk < 0 || chunk >= len(s.chunks):
 		return nil, fmt.Errorf("%s: there is no chunk %d among %d", s.pattern, chunk, len(s.chunks))
@@ -135,14 +143,13 @@ func (r *ChunkReader) locate(ctx context.Context, chunk int, path []int) (*leaf,
 		return nil, fmt.Errorf("%s: a CSV file may have at most %d rows", s.pattern, math.MaxInt32)
 	}
 	c := s.columns[path[0]]
-	if err := cmp.Or(c.err, ctx.Err()); err != nil {
-		return nil, err
+	if c.err != nil {
+		return nil, c.err
 	}
 	l := &leaf{chunk: s.chunks[chunk], in: s.files[s.chunks[chunk].file]}
 	if err := l.descend(c, path[1:]); err != nil {
 		return nil, fmt.Errorf("%s: column %q: %w", s.pattern, l.name, err)
 	}
-	r.used[l.file] = true
 	return l, nil
 }
 

@@ -137,6 +137,20 @@ func (s *Source) Bounds(column, part int) (lo, hi int64, ok bool) {
 	return f.parquet.Bounds(c.fields[i], part-f.firstPart)
 }
 
+// BytesPerRow estimates how much of the files a row of a column takes, or returns 0 if they do not tell.
+// Column is a path, as for ChunkReader.Read.
+func (s *Source) BytesPerRow(column []int) float64 {
+	const samples = 4
+	bytes, rows := int64(0), int64(0)
+	for i := range min(samples, len(s.chunks)) {
+		l, err := s.locate(i*len(s.chunks)/min(samples, len(s.chunks)), column)
+		if err == nil && l.in.parquet != nil && l.path != nil {
+			bytes, rows = bytes+l.slice().StoredBytes(), rows+l.in.parts[l.part]
+		}
+	}
+	return float64(bytes) / float64(max(rows, 1))
+}
+
 // Version is a digest of the options and of each file's path, size, inode, modification time and change time.
 func (s *Source) Version() string { return s.version }
 

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"runtime"
 	"runtime/debug"
-	"sync"
 	"sync/atomic"
 
 	"github.com/zeebo/xxh3"
@@ -14,9 +13,9 @@ import (
 )
 
 const (
-	// blockSize is the unit of checksums. It is what Linux maps around a page
-	// fault, so checking a block reads little that a probe would not.
-	blockSize = 64 << 10
+	// blockSize is the unit of checksums. Checking one takes about as long as the
+	// cache miss of getting to it, so scattered reads check little that they do not need.
+	blockSize = 1 << 10
 	// wideBlockSize is the other unit that the format allows. The number of
 	// checksums tells which one an entry has.
 	wideBlockSize = 2 << 20
@@ -46,17 +45,15 @@ func appendSum(sums, block []byte) []byte {
 
 func sumsSize(size, unit int64) int64 { return 8 * ((size + unit - 1) / unit) }
 
-// checksums holds content to the sums of its blocks, and remembers each verdict.
+// checksums holds content to the sums of its blocks, and remembers those that have passed.
 type checksums struct {
 	unit   int
+	file   []byte // mapped
 	sums   []byte
-	blocks []verdict
+	passed []atomic.Uint64 // a bit for each block
 }
 
-type verdict struct {
-	once sync.Once
-	err  error
-}
+func (c *checksums) hasPassed(block int) bool { return c.passed[block/64].Load()>>(block%64)&1 != 0 }
 
 // verify checks the blocks that hold data[lo:hi], on every core if they are many.
 func (c *checksums) verify(ctx context.Context, data []byte, lo, hi int) error {
@@ -90,19 +87,16 @@ func (c *checksums) verify(ctx context.Context, data []byte, lo, hi int) error {
 }
 
 func (c *checksums) verifyBlocks(data []byte, first, end int) error {
-	for i := first; i < end; i++ {
-		v := &c.blocks[i]
-		v.once.Do(func() {
-			v.err = check(data[i*c.unit:min((i+1)*c.unit, len(data))], binary.LittleEndian.Uint64(c.sums[8*i:]))
-		})
-		if v.err != nil {
-			return v.err
-		}
+	for first < end && c.hasPassed(first) {
+		first++
 	}
-	return nil
+	if first == end {
+		return nil
+	}
+	return c.check(data, first, end)
 }
 
-func check(block []byte, sum uint64) (err error) {
+func (c *checksums) check(data []byte, first, end int) (err error) {
 	// Reading a mapping faults if the disk fails or someone cuts the file short.
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
@@ -110,8 +104,14 @@ func check(block []byte, sum uint64) (err error) {
 			err = errUnreadable
 		}
 	}()
-	if xxh3.Hash(block) != sum {
-		return errChecksum
+	for i := first; i < end; i++ {
+		if c.hasPassed(i) {
+			continue
+		}
+		if xxh3.Hash(data[i*c.unit:min((i+1)*c.unit, len(data))]) != binary.LittleEndian.Uint64(c.sums[8*i:]) {
+			return errChecksum
+		}
+		c.passed[i/64].Or(1 << (i % 64))
 	}
 	return nil
 }

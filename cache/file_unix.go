@@ -16,7 +16,11 @@ func openUnlinked(path string) (*os.File, error) {
 }
 
 func mapFile(f *os.File, size int) ([]byte, error) {
-	return syscall.Mmap(int(f.Fd()), 0, size, syscall.PROT_READ, syscall.MAP_SHARED)
+	data, err := syscall.Mmap(int(f.Fd()), 0, size, syscall.PROT_READ, syscall.MAP_SHARED)
+	if err == nil && size >= writeSize {
+		adviseHugePages(data)
+	}
+	return data, err
 }
 
 func unmapFile(data []byte) error { return syscall.Munmap(data) }

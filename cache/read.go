@@ -5,8 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
+	"sync/atomic"
 	"time"
 )
 
@@ -25,8 +25,8 @@ func (m *Mapping) Bytes() []byte { return m.data }
 // Path returns the file that holds the content and nothing else.
 func (m *Mapping) Path() string { return m.path }
 
-// Verify checks the blocks that hold length bytes from offset. Each block is
-// checked once: after that it costs an atomic load. An error wraps ErrMiss, and
+// Verify checks the blocks that hold length bytes from offset. A block that has
+// passed is not checked again: after that it costs an atomic load. An error wraps ErrMiss, and
 // leaves the other blocks usable. Verify is safe for concurrent use.
 func (m *Mapping) Verify(offset, length int) error {
 	if offset < 0 || length < 0 || length > len(m.data)-offset {
@@ -40,12 +40,13 @@ func (m *Mapping) Verify(offset, length int) error {
 
 // Close unmaps the entry. Closing it again does nothing.
 func (m *Mapping) Close() error {
-	data := m.data
-	m.data = nil
-	if data == nil {
-		return nil
+	var err error
+	for _, mapped := range []*[]byte{&m.data, &m.sums.file} {
+		if *mapped != nil {
+			err, *mapped = errors.Join(err, unmapFile(*mapped)), nil
+		}
 	}
-	return unmapFile(data)
+	return err
 }
 
 // Get returns a copy of a small entry. Its errors are those of Map.
@@ -87,7 +88,7 @@ func (d *Dir) Open(kind, key string) (*Mapping, error) {
 	}
 	m := &Mapping{name: kind + "/" + key, path: path}
 	if err := m.open(kind, key); err != nil {
-		return nil, missed(m.name, err)
+		return nil, missed(m.name, errors.Join(err, m.Close()))
 	}
 	markUsed(path)
 	return m, nil
@@ -118,7 +119,7 @@ func (m *Mapping) open(kind, key string) error {
 	return err
 }
 
-// readSums returns the checksums of size bytes from a file that must open with header.
+// readSums maps the checksums of size bytes from a file that must open with header.
 func readSums(path string, header []byte, size int64) (checksums, error) {
 	f, length, err := openOwn(path)
 	if err != nil {
@@ -134,15 +135,19 @@ func readSums(path string, header []byte, size int64) (checksums, error) {
 	default:
 		return checksums{}, errChecksum
 	}
-	content := make([]byte, length)
-	if _, err := io.ReadFull(f, content); err != nil {
+	opening := make([]byte, len(header))
+	if _, err := f.ReadAt(opening, 0); err != nil {
 		return checksums{}, err
 	}
-	sums, ok := bytes.CutPrefix(content, header)
-	if !ok {
+	if !bytes.Equal(opening, header) {
 		return checksums{}, errChecksum
 	}
-	return checksums{unit: unit, sums: sums, blocks: make([]verdict, len(sums)/8)}, nil
+	file, err := mapFile(f, int(length))
+	if err != nil {
+		return checksums{}, err
+	}
+	sums := file[len(header):]
+	return checksums{unit: unit, file: file, sums: sums, passed: make([]atomic.Uint64, len(sums)/8/64+1)}, nil
 }
 
 // openOwn opens a regular file that only this user or root can have written.

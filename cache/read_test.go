@@ -57,7 +57,7 @@ func TestABlockIsCheckedOnce(t *testing.T) {
 	data := noise(2*blockSize, 1)
 	m := openEntry(t, open(t, 0), data)
 	must(t, m.Verify(0, 1))
-	clear(m.sums.sums)
+	m.sums.sums = make([]byte, len(m.sums.sums))
 	must(t, m.Verify(1, blockSize-1))
 	if m.Verify(blockSize, 1) == nil {
 		t.Error("the second block was checked with the first")

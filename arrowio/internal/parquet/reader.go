@@ -21,6 +21,26 @@ type Slice struct {
 	Group, First, Rows int
 }
 
+func (s Slice) column() *column {
+	c := &s.File.columns[s.Path[0]]
+	for _, child := range s.Path[1:] {
+		c = &c.children[child]
+	}
+	return c
+}
+
+// StoredBytes returns the size of the slice's whole column chunk, or 0 if that cannot be read.
+func (s Slice) StoredBytes() int64 {
+	if s.column().err != nil {
+		return 0
+	}
+	m, err := s.File.metadata(s.Group, s.column())
+	if err != nil {
+		return 0
+	}
+	return m.size
+}
+
 // A Reader reads slices for one goroutine.
 type Reader struct {
 	input
@@ -53,10 +73,7 @@ func (r *Reader) Close() {
 }
 
 func (r *Reader) chunk(s Slice) (*columnChunk, error) {
-	col := &s.File.columns[s.Path[0]]
-	for _, child := range s.Path[1:] {
-		col = &col.children[child]
-	}
+	col := s.column()
 	if col.err != nil {
 		return nil, col.err
 	}

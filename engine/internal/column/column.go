@@ -20,7 +20,8 @@ type Column struct {
 	Len   int
 	Valid []byte // a bit per row, lowest first, set where not NULL; nil if no row is NULL
 
-	// Kinds Int and Bool are in I32 if Narrow, and otherwise in I64.
+	// Kinds Int and Bool are in I32 if Narrow, and otherwise in I64. A column is Narrow if its type is,
+	// and may be if its values allow.
 	Narrow bool
 	I32    []int32
 	I64    []int64

@@ -13,12 +13,22 @@ import (
 // Concat returns the rows of each part in turn. The parts are of t's kind, Narrow or not, and their
 // values fit t. The result shares no memory with them.
 func Concat(s *mem.Scope, t types.Type, parts []*Column) *Column {
+	return concat(s, t, IsNarrow(t), parts)
+}
+
+// ConcatNarrow is Concat with a Narrow result if all the parts are.
+func ConcatNarrow(s *mem.Scope, t types.Type, parts []*Column) *Column {
+	return concat(s, t, IsNarrow(t) || t.Kind() == types.KindInt && !slices.ContainsFunc(parts, func(p *Column) bool { return !p.Narrow }), parts)
+}
+
+func concat(s *mem.Scope, t types.Type, narrow bool, parts []*Column) *Column {
 	parts = slices.DeleteFunc(slices.Clone(parts), func(p *Column) bool { return p.Len == 0 })
 	starts := make([]int, len(parts)+1)
 	for i, part := range parts {
 		starts[i+1] = starts[i] + part.Len
 	}
 	c := newColumn(t, starts[len(parts)])
+	c.Narrow = narrow
 	c.concatValid(s, parts, starts)
 	switch {
 	case t.Kind() != types.KindString:

@@ -77,6 +77,19 @@ func Retype(s *mem.Scope, c *Column, t types.Type) *Column {
 	return out
 }
 
+// Narrowed returns c as a Narrow column if it is of kind Int and its values allow, and otherwise as it is.
+func Narrowed(s *mem.Scope, c *Column) *Column {
+	if c.Narrow || c.Type.Kind() != types.KindInt {
+		return c
+	}
+	narrow := mem.Scratch[int32](s, c.Len)
+	if !kernel.Narrow(narrow, c.I64) {
+		mem.Free(s, narrow)
+		return c
+	}
+	return &Column{Type: c.Type, Len: c.Len, Valid: c.Valid, Narrow: true, I32: narrow}
+}
+
 func gather[T mem.Plain](s *mem.Scope, to, from []T, rows []int32) {
 	s.Ranges(len(rows), cost.CopyTaskRows, func(_, lo, hi int) { pick(to[lo:hi], from, rows[lo:hi]) })
 }

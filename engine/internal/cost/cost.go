@@ -8,10 +8,15 @@
 // that matter differ by more. No answer depends on any of them.
 package cost
 
-// Reading a file, in nanoseconds for each row that is decoded.
+// Reading a file, in nanoseconds.
 const (
-	Decode     = 4.0  // mostly decompression
-	DecodeText = 20.0 // the same, of more bytes, and the check that they are UTF-8
+	DecodeRow  = 1.0 // to unpack a value
+	DecodeByte = 1.0 // of the file: to copy and decompress it
+	// UsualBytes and UsualTextBytes stand for the size of a value in a file that does not tell.
+	UsualBytes     = 3.0
+	UsualTextBytes = 20.0
+	// Survivor is for each row that passes a test as the file is read, and is copied to fresh memory.
+	Survivor = 5.0
 )
 
 // Filtering, in nanoseconds for each row tested.
@@ -70,13 +75,17 @@ const (
 
 // A query's own tries, in nanoseconds for each row that is put in and for each probe.
 const (
-	BuildHash, ProbeHash     = 40.0, 15.0 // a swiss table for each node
-	BuildSorted, ProbeSorted = 15.0, 4.0  // and SortedStep for each halving of the keys
-	SortedStep               = 2.0
-	BuildFlat, ProbeFlat     = 10.0, 5.0 // open addressing
-	BuildDense, ProbeDense   = 3.0, 1.0  // and one of these for each key of the domain:
-	DenseOffsets             = 1.5       // to count, sum and list the offsets
-	DenseClear               = 0.15      // to clear an array, where a bit or a row is all that a key has
+	BuildHash    = 40.0 // a swiss table for each node
+	ProbeHash    = 15.0
+	BuildSorted  = 15.0
+	ProbeSorted  = 4.0 // and SortedStep for each halving of the keys
+	SortedStep   = 2.0
+	BuildFlat    = 10.0 // open addressing
+	ProbeFlat    = 5.0
+	ProbeDense   = 1.0
+	BuildDense   = 3.0  // and one of these for each key of the domain:
+	DenseOffsets = 1.5  // to count, sum and list the offsets
+	DenseClear   = 0.15 // to clear an array, where a bit or a row is all that a key has
 	// KeptTrieUses is the number of queries over which the planner spreads the building of a kept trie.
 	KeptTrieUses = 16
 )
@@ -92,6 +101,8 @@ const (
 	IndexSelectivity = 0.3
 	// SparseSelectivity is where the rows that are left stop sharing cache lines.
 	SparseSelectivity = 1.0 / 8
+	// DenseSelectivity is where picking the rows that are left out of a file costs more than the others do.
+	DenseSelectivity = 0.75
 	// SemiJoinSelectivity is the most that a semi-join may keep of an unfiltered table and still repay
 	// its cost. KeptSemiJoinSelectivity is the same for a table whose kept tries would go unused.
 	SemiJoinSelectivity     = 0.5

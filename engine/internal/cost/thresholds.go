@@ -43,6 +43,9 @@ var (
 	ChunkRows = threshold(128<<10, 5)
 	// PageRows is about how many rows must be decoded to get one of them.
 	PageRows = threshold(100_000, 2)
+	// SampledChunks is how many chunks of a file a sample comes from. Each takes about as long as
+	// its dictionary does, up to a millisecond.
+	SampledChunks = threshold(4, 2)
 	// ZoneRows is how many rows a zone map gives one range for: a batch of the filter kernels.
 	ZoneRows = threshold(2048, 2)
 )

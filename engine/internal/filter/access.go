@@ -34,6 +34,8 @@ type Access struct {
 	Method string
 	Column int
 	Cost   float64
+	// Streams says that it reads a file, which costs so much that its selectivity is always worth a sample.
+	Streams bool
 	// Key is that of the condition, if it is a semi-join.
 	Key *Key
 	// Selectivity estimates how much of the table is left afterwards, which may take a sample. It is nil

@@ -34,7 +34,8 @@ func (in *Input) indexAccess(c *condition, conditions []*condition) Access {
 			fetch := func(filters []kernel.Filter) []int32 { return kernel.SelectSet(in.scope(), c.candidates, filters) }
 			return in.fetch(append(in.companions(c, conditions), c), c.candidates.Count, fetch)
 		}
-		return Access{"search", c.columns[0], cost.Candidate * float64(c.candidates.Count), nil, func() float64 { return in.selectivity(c) }, apply}
+		return Access{Method: "search", Column: c.columns[0], Cost: cost.Candidate * float64(c.candidates.Count),
+			Selectivity: func() float64 { return in.selectivity(c) }, Apply: apply}
 	}
 	return noAccess
 }
@@ -67,7 +68,7 @@ func (in *Input) fetchAccess(c *condition, conditions []*condition, recipe index
 		own := in.outcome([]*condition{c}, false)
 		return Outcome{SemiJoins: append(own.SemiJoins, o.SemiJoins...), Predicates: own.Predicates + o.Predicates}
 	}
-	return Access{"use index", c.columns[0], in.fetchCost(set.Count, selectivity), c.Key, known(selectivity), apply}
+	return Access{Method: "use index", Column: c.columns[0], Cost: in.fetchCost(set.Count, selectivity), Key: c.Key, Selectivity: known(selectivity), Apply: apply}
 }
 
 // fetch leaves the input about so many rows that an index gives, and applies conditions to them. If it

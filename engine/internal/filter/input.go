@@ -32,11 +32,14 @@ type Input struct {
 	size      int         // of the layout
 	sorted    bool        // the layout is that of clustered
 	tableRows []int32     // of a compact layout, the table's row for each of its own
+	ascending bool        // those are known to ascend
 	clustered *index.Trie // the index whose sorted copies the input would read, if any
 
 	columns map[int]*column.Column // in the layout, and right at least for the rows
 	keys    []*Key
 	pending []*condition // the predicates that have not been applied
+
+	unskippedBy map[skipTest]float64
 
 	missed    []alternative
 	regretted map[storage.Recipe]float64
@@ -60,6 +63,11 @@ func (in *Input) Len() int { return in.rows.N }
 func (in *Input) Whole() bool { return in.rows.N == in.table.Rows && in.inTableLayout() }
 
 func (in *Input) inTableLayout() bool { return !in.sorted && in.tableRows == nil }
+
+// dense reports whether so many rows are so much of the table that its columns are best read whole.
+func (in *Input) dense(rows int) bool {
+	return float64(rows) >= cost.DenseSelectivity*float64(in.table.Rows)
+}
 
 // Filtered reports whether every predicate has been applied.
 func (in *Input) Filtered() bool { return len(in.pending) == 0 }
@@ -97,7 +105,7 @@ func (in *Input) columnAt(i int, rows kernel.Rows) *column.Column {
 	switch {
 	case in.sorted && in.View.Has(in.sortedValues(i)):
 		values = in.sortedValues(i).At(in.View, rows)
-	case in.inTableLayout() && (in.Whole() || !in.scansFile(i)):
+	case in.inTableLayout() && (in.dense(in.rows.N) || !in.scansFile(i)):
 		values = in.View.ColumnAt(c, rows)
 	default:
 		values = in.gather(i)

@@ -33,24 +33,30 @@ func (in *Input) cluster(by index.Trie) {
 
 // compact numbers the rows that are left from 0. A file is read in order, so for that they must ascend.
 func (in *Input) compact(ascending bool) {
-	if in.tableRows != nil && in.rows.N == in.size && (!ascending || slices.IsSorted(in.tableRows)) {
+	if in.tableRows != nil && in.rows.N == in.size && (in.ascending || !ascending) {
 		return
 	}
 	rows := in.rows.List
 	if rows == nil {
 		rows = kernel.Select(in.scope(), in.rows, nil)
 	}
-	tableRows := rows
-	switch {
-	case in.sorted:
-		tableRows = kernel.Gather(in.scope(), in.clustered.Lists(in.View).TableRows(in.rows), kernel.Listed(rows))
-	case in.tableRows != nil:
-		tableRows = kernel.Gather(in.scope(), in.tableRows, kernel.Listed(rows))
-	}
+	tableRows := in.tableRowsAt(rows)
 	if ascending && !slices.IsSorted(tableRows) {
 		rows, tableRows = sortBoth(in.scope(), rows, tableRows)
 	}
 	in.renumber(rows, tableRows)
+	in.ascending = ascending
+}
+
+// tableRowsAt returns the table's numbers for some of the rows that are left.
+func (in *Input) tableRowsAt(rows []int32) []int32 {
+	switch {
+	case in.sorted:
+		return kernel.Gather(in.scope(), in.clustered.Lists(in.View).TableRows(kernel.Listed(rows)), kernel.Listed(rows))
+	case in.tableRows != nil:
+		return kernel.Gather(in.scope(), in.tableRows, kernel.Listed(rows))
+	}
+	return rows
 }
 
 // renumber makes a compact layout of some rows of the present one. Columns may go on pointing into both lists.

@@ -71,7 +71,7 @@ func (in *Input) lookUpStrings(c *condition, source *storage.Column) Access {
 	}
 	entries := len(values.Offsets) - 1
 	ranges := p.rangesOf(values, p.expr, true)
-	testing, searching := cost.Entry*float64(size(ranges)), cost.Bigrams*float64(entries)
+	testing, searching := cost.Entry*float64(kernel.SpanRows(ranges)), cost.Bigrams*float64(entries)
 	if values.Dictionary {
 		searching += cost.BigramSelectivity * testing
 	}

@@ -18,7 +18,13 @@ func (in *Input) scanAccess(c *condition, conditions []*condition) Access {
 		}
 		return in.scan(append([]*condition{c}, in.companions(c, conditions)...), mostSelectivity)
 	}
-	return Access{"scan", c.columns[0], in.testCost(c), c.Key, func() float64 { return in.selectivity(c) }, apply}
+	access := Access{Method: "scan", Column: c.columns[0], Cost: in.testCost(c), Key: c.Key, Apply: apply}
+	access.Selectivity = func() float64 { return in.selectivity(c) }
+	if in.streams(c) {
+		access.Streams, access.Selectivity = true, func() float64 { return in.sampledSelectivity(c) }
+		access.Cost *= max(in.unskipped(c), 1/float64(in.Source(c.columns[0]).Chunks()))
+	}
+	return access
 }
 
 // scan applies conditions in memory.
@@ -109,45 +115,4 @@ func (in *Input) zoneSkips(c *condition) func(lo, hi int) bool {
 		return nil
 	}
 	return func(lo, hi int) bool { return zones.Misses(lo, hi, misses) }
-}
-
-// selectivity estimates how much of a whole input passes a condition.
-func (in *Input) selectivity(c *condition) float64 {
-	switch {
-	case !in.Whole() || in.rows.N < cost.SampledRows:
-		return cost.UsualSelectivity
-	case c.Key != nil:
-		return c.density()
-	case c.selectivity == 0 && in.direct(c):
-		sample := in.sample()
-		c.selectivity = max(survival(in.kernel(c, kernel.Listed(sample), len(sample)), sample), leastSelectivity())
-	case c.selectivity == 0:
-		return cost.UsualSelectivity
-	}
-	return c.selectivity
-}
-
-// leastSelectivity stands for one that is too small for a sample to show.
-func leastSelectivity() float64 { return 0.5 / float64(cost.SampleRows) }
-
-// density returns the selectivity of a semi-join if the rows are spread evenly over the keys.
-func (s SemiJoin) density() float64 {
-	return min(float64(s.Set.Count)/float64(max(s.Key.encoding.Size, 1)), 1)
-}
-
-// sample returns a few of the rows: one from each stripe, at uneven places in case the data has a period.
-func (in *Input) sample() []int32 {
-	const stir = 2654435761
-	n := in.rows.N
-	sample := make([]int32, min(n, cost.SampleRows))
-	for i := range sample {
-		lo, hi := i*n/len(sample), (i+1)*n/len(sample)
-		sample[i] = in.rows.At(lo + i*stir%(hi-lo))
-	}
-	return sample
-}
-
-// survival returns the fraction of a sample that passes a filter. It uses the sample up.
-func survival(f kernel.Filter, sample []int32) float64 {
-	return float64(f.Keep(sample)) / float64(max(len(sample), 1))
 }

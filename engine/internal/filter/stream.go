@@ -17,7 +17,7 @@ func (in *Input) streams(c *condition) bool {
 }
 
 // stream applies a condition chunk by chunk. Of what it reads it keeps only the rows that pass, and only
-// of the columns that will be asked for again. The input is compact afterwards.
+// of the columns that will be asked for again. The input is compact afterwards, unless it is dense.
 func (in *Input) stream(c *condition) {
 	if !in.Whole() {
 		in.compact(true)
@@ -40,7 +40,7 @@ func (in *Input) stream(c *condition) {
 				coded[i].Store(true)
 			}
 		}
-		if rows := kernel.Select(chunk.Scope, kernel.Rows{N: chunk.Rows}, []kernel.Filter{in.chunkKernel(c, chunk)}); len(rows) > 0 {
+		if rows := kernel.Select(chunk.Scope, kernel.Rows{N: chunk.Rows}, []kernel.Filter{in.kernelOver(chunk.Scope, c, &chunk.Table)}); len(rows) > 0 {
 			survivors[chunk.Number] = survivorsOf(held, retained, chunk, rows)
 		}
 	})
@@ -55,19 +55,20 @@ func (in *Input) stream(c *condition) {
 	in.adopt(c.columns, retained, slices.DeleteFunc(survivors, func(t *column.Table) bool { return t == nil }))
 }
 
-func (in *Input) chunkKernel(c *condition, chunk *storage.Chunk) kernel.Filter {
+// kernelOver returns a condition's filter for some rows of its columns, which lie side by side.
+func (in *Input) kernelOver(s *mem.Scope, c *condition, t *column.Table) kernel.Filter {
 	if c.Key != nil {
-		return kernel.InSet(c.Key.encode(chunk.Scope, chunk.Columns[0], kernel.Rows{N: chunk.Rows}), c.Set)
+		return kernel.InSet(c.Key.encode(s, t.Columns[0], kernel.Rows{N: t.Rows}), c.Set)
 	}
 	source := func(i int) (*column.Column, bool) {
-		values := chunk.Columns[slices.Index(c.columns, i)]
+		values := t.Columns[slices.Index(c.columns, i)]
 		return values, in.Source(i).IsOwnKeys(values)
 	}
-	return compiler{c.predicate, chunk.Scope, chunk.Rows, source}.compile(c.predicate.expr, true)
+	return compiler{c.predicate, s, t.Rows, source}.compile(c.predicate.expr, true)
 }
 
 // survivorsOf copies out some rows of a chunk: its columns, or nil for those not retained, and
-// then their rows in the table.
+// then their places in the scan.
 func survivorsOf(into *mem.Scope, retained []bool, chunk *storage.Chunk, rows []int32) *column.Table {
 	t := &column.Table{Rows: len(rows), Columns: make([]*column.Column, len(retained)+1)}
 	for i, values := range chunk.Columns {
@@ -75,10 +76,10 @@ func survivorsOf(into *mem.Scope, retained []bool, chunk *storage.Chunk, rows []
 			t.Columns[i] = column.Gather(into, values, rows)
 		}
 	}
-	tableRows := mem.Scratch[int32](into, len(rows))
-	copy(tableRows, rows)
-	chunk.TableRows(tableRows)
-	t.Columns[len(retained)] = rowColumn(tableRows)
+	places := mem.Scratch[int32](into, len(rows))
+	copy(places, rows)
+	chunk.Places(places)
+	t.Columns[len(retained)] = rowColumn(places)
 	return t
 }
 
@@ -93,31 +94,20 @@ func (in *Input) adopt(columns []int, retained []bool, survivors []*column.Table
 		for n, piece := range survivors {
 			pieces[n] = piece.Columns[i]
 		}
-		return column.Concat(in.scope(), t, pieces)
+		return column.ConcatNarrow(in.scope(), t, pieces)
 	}
-	if tableRows := concat(len(columns), types.Of(types.Int32)).I32; len(tableRows) < in.rows.N {
-		in.renumber(in.placesOf(tableRows), tableRows)
+	places := concat(len(columns), types.Of(types.Int32)).I32
+	switch {
+	case len(places) == in.rows.N:
+	case in.Whole() && in.dense(len(places)) && !slices.Contains(retained, true):
+		in.keep(places)
+	default:
+		in.renumber(places, in.tableRowsAt(places))
+		in.ascending = true
 	}
 	for i, number := range columns {
 		if retained[i] {
 			in.columns[number] = concat(i, in.Source(number).Type)
 		}
 	}
-}
-
-// placesOf returns the input's numbers for some ascending rows of the table, which it has.
-func (in *Input) placesOf(tableRows []int32) []int32 {
-	if in.tableRows == nil {
-		return tableRows
-	}
-	places, place := mem.Scratch[int32](in.scope(), len(tableRows)), 0
-	for lo, hi := range in.scope().Pieces(len(tableRows)) {
-		for i, row := range tableRows[lo:hi] {
-			for in.tableRows[place] != row {
-				place++
-			}
-			places[lo+i] = int32(place)
-		}
-	}
-	return places
 }

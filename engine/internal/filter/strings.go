@@ -37,7 +37,7 @@ func (c compiler) strings(data *column.Column, e *logical.Expr, want bool) kerne
 	switch {
 	case data.Codes == nil:
 		return notNull(c.entryFilter(data, e, want), data)
-	case size(ranges) > c.rows/2:
+	case kernel.SpanRows(ranges) > c.rows/2:
 		return notNull(kernel.ByEntry(data.Codes, c.entryFilter(data, e, want)), data)
 	case data.Dictionary:
 		return kernel.InSet(data.Codes, c.accepted(c.scope, data, e, want, ranges))
@@ -66,13 +66,6 @@ func setOf(s *mem.Scope, keys []int32, domain int) *kernel.KeySet {
 	return set
 }
 
-func size(ranges []kernel.Span) (n int) {
-	for _, r := range ranges {
-		n += int(r.Hi - r.Lo)
-	}
-	return n
-}
-
 // rangesOf returns ranges that hold every entry for which e is as wanted. They do not overlap, and are
 // narrow only in a sorted dictionary.
 func (p *Predicate) rangesOf(data *column.Column, e *logical.Expr, want bool) (ranges []kernel.Span) {
@@ -89,7 +82,7 @@ func (p *Predicate) rangesOf(data *column.Column, e *logical.Expr, want bool) (r
 		for i, arg := range e.Args {
 			if own := p.rangesOf(data, arg, want); (e.Op == logical.OpOr) == want {
 				ranges = append(ranges, own...)
-			} else if i == 0 || size(own) < size(ranges) {
+			} else if i == 0 || kernel.SpanRows(own) < kernel.SpanRows(ranges) {
 				ranges = own
 			}
 		}

@@ -14,7 +14,7 @@ type Repetition struct{ Column *storage.Column }
 // repeats is the equal pairs in a sample.
 type repeats struct{ rows, distinct int }
 
-func (r Repetition) String() string { return "sample of " + r.Column.Name }
+func (r Repetition) String() string { return "repetition of " + r.Column.Name }
 
 // Describe implements storage.Recipe.
 func (r Repetition) Describe() storage.Description {

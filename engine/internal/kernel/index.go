@@ -14,6 +14,14 @@ type Index struct {
 // Span is the rows from Lo up to Hi.
 type Span struct{ Lo, Hi int32 }
 
+// SpanRows returns how many rows some spans have.
+func SpanRows(spans []Span) (n int) {
+	for _, s := range spans {
+		n += int(s.Hi - s.Lo)
+	}
+	return n
+}
+
 func (x Index) spanOf(key int32) Span {
 	if int(key) >= len(x.Offsets)-1 {
 		return Span{}

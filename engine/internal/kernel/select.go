@@ -29,6 +29,15 @@ func (r Rows) At(i int) int32 {
 	return r.List[i]
 }
 
+// Before returns how many of the rows, which ascend, are less than one.
+func (r Rows) Before(row int) int {
+	if r.List == nil {
+		return min(row, r.N)
+	}
+	n, _ := slices.BinarySearch(r.List, int32(row))
+	return n
+}
+
 // Gather returns the values of the rows lo to hi, in buffer unless they lie side by side already.
 // Gathering apart from using lets the cache misses overlap.
 func (r Rows) Gather(values []int32, lo, hi int, buffer []int32) []int32 {

@@ -159,6 +159,6 @@ func (r *Reducer) mostUrgent() *atom {
 		if chosen == nil || chosen.ranked {
 			return chosen
 		}
-		chosen.rank, chosen.ranked = chosen.next.rank(chosen), true
+		chosen.rankSteps()
 	}
 }

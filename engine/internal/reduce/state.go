@@ -18,7 +18,8 @@ type atom struct {
 	dropped bool
 
 	next   *step   // its most urgent step; nil if that has to be worked out again
-	rank   float64 // of that step, or a lower bound until it is ranked
+	rivals []*step // those that read a file, and so are all worth ranking
+	rank   float64 // of the next step, or a lower bound until it is ranked
 	ranked bool
 }
 

@@ -17,6 +17,7 @@ type step struct {
 	// selectivity estimates how much of the atom's table it leaves, or is nil if it only makes other steps
 	// cheaper. It is not called until it matters, as it may take a sample.
 	selectivity func() float64
+	streams     bool    // it reads a file
 	take        func()  // nil if the caller must compute it
 	keeps       *member // once it is taken, the member whose set was all that it applied
 }
@@ -40,10 +41,27 @@ func (s *step) rank(a *atom) float64 {
 	if selectivity == 0 {
 		return total
 	}
-	if a.input.Whole() && s.action != publishAction {
+	switch {
+	case s.streams:
+		total += cost.Survivor * selectivity * float64(a.input.Len())
+	case a.input.Whole() && s.action != publishAction:
 		total += cost.Collect * selectivity * float64(a.input.Len())
 	}
 	return total / min(max(math.Log2(selectivity)/math.Log2(cost.UsualSelectivity), leastTelling), mostTelling)
+}
+
+// rankSteps ranks the atom's next step, and lets a rival that ranks better take its place.
+func (a *atom) rankSteps() {
+	first := a.next
+	a.rank, a.ranked = first.rank(a), true
+	for _, s := range a.rivals {
+		if s == first || s.priority/mostTelling >= a.rank {
+			continue
+		}
+		if rank := s.rank(a); rank < a.rank {
+			a.next, a.rank = s, rank
+		}
+	}
 }
 
 // nextStep returns the atom's most urgent step. An atom shrinks as far as it can before it publishes.
@@ -51,9 +69,18 @@ func (r *Reducer) nextStep(a *atom) *step {
 	semiJoins := r.pendingSemiJoins(a)
 	accesses := a.input.Accesses(semiJoins)
 	next := noStep
+	a.rivals = nil
 	for _, access := range accesses {
-		if priority := a.priorityOf(access); priority < next.priority {
+		switch priority := a.priorityOf(access); {
+		case access.Streams:
+			a.rivals = append(a.rivals, r.accessStep(a, access, priority))
+		case priority < next.priority:
 			next = r.accessStep(a, access, priority)
+		}
+	}
+	for _, s := range a.rivals {
+		if s.priority < next.priority {
+			next = s
 		}
 	}
 	for _, m := range a.members {
@@ -113,7 +140,7 @@ func (a *atom) priorityOf(access filter.Access) float64 {
 }
 
 func (r *Reducer) accessStep(a *atom, access filter.Access, priority float64) *step {
-	s := &step{action: access.Method, column: access.Column, cost: access.Cost, priority: priority, selectivity: access.Selectivity}
+	s := &step{action: access.Method, column: access.Column, cost: access.Cost, priority: priority, selectivity: access.Selectivity, streams: access.Streams}
 	if access.Apply == nil {
 		return s
 	}

@@ -101,7 +101,7 @@ func TestASpoiledEntryIsRebuiltAndSavedAgain(t *testing.T) {
 		spoil()
 		for _, rebuilt := range []bool{true, false} {
 			s.inNewProcess(t, func(v *storage.View, c *storage.Column) {
-				columntest.Equal(t, v.Column(c), s.Values)
+				columntest.EqualInWidth(t, v.Column(c), s.Values, true)
 				if v.HoldsMemory() != rebuilt {
 					t.Errorf("%s: the column was decoded: %t, want %t", name, v.HoldsMemory(), rebuilt)
 				}
@@ -115,5 +115,7 @@ func TestNothingSavedServesAChangedFile(t *testing.T) {
 	s := save(t, st.Ints("n", types.Int64, 100, rowNumber))
 	changed := st.Ints("n", types.Int64, 100, func(row int) int64 { return int64(99 - row) })
 	st.Check(t, os.Rename(st.WriteParquet(t, st.Data{changed}.Arrow(), 25), s.source))
-	s.inNewProcess(t, func(v *storage.View, c *storage.Column) { columntest.Equal(t, v.Column(c), changed.Values) })
+	s.inNewProcess(t, func(v *storage.View, c *storage.Column) {
+		columntest.EqualInWidth(t, v.Column(c), changed.Values, true)
+	})
 }

@@ -236,7 +236,7 @@ func TestLeavesAndChildren(t *testing.T) {
 			if s.Exists(storage.Decoded{Column: x}) {
 				t.Error("a leaf's sibling was read")
 			}
-			columntest.Equal(t, v.Column(x), []types.Value{{Int: 1}, null, null, {Int: 4}, {Int: 5}})
+			columntest.EqualInWidth(t, v.Column(x), []types.Value{{Int: 1}, null, null, {Int: 4}, {Int: 5}}, x.Seekable())
 		})
 		err := st.Try(t, s, storage.Options{}, func(v *storage.View) { v.Column(list.Children[0]) })
 		if _, internal := errors.AsType[*fault.InternalError](err); err == nil || internal || !strings.Contains(err.Error(), "list") {

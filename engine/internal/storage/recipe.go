@@ -53,12 +53,13 @@ type Values struct{ column.Column }
 
 // EmptyValues returns Values of a type, to be read from an archive.
 func EmptyValues(t types.Type) *Values {
-	return &Values{column.Column{Type: t, Narrow: column.IsNarrow(t)}}
+	return &Values{column.Column{Type: t}}
 }
 
 // Transfer implements Value.
 func (c *Values) Transfer(a *Archive) {
 	Number(a, &c.Len)
+	Flag(a, &c.Narrow)
 	Flag(a, &c.Dictionary)
 	Slice(a, &c.Valid)
 	Slice(a, &c.I32)

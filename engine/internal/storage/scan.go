@@ -42,15 +42,26 @@ type Chunk struct {
 	// Scope has one thread. Its buffers, and the columns, last until the visit ends.
 	Scope *mem.Scope
 
-	first int
-	read  []int32 // which of the chunk's rows were read; nil for all
+	rows kernel.Rows   // of the scan
+	runs []kernel.Span // the places among those that were not skipped
 }
 
-// TableRows turns rows of the chunk into rows of the whole table, in place.
+// Places turns ascending rows of the chunk into their places among the rows of the scan, in place.
+func (c *Chunk) Places(rows []int32) {
+	end := int32(0)
+	for _, run := range c.runs {
+		end += run.Hi - run.Lo
+		n, _ := slices.BinarySearch(rows, end)
+		kernel.Shift(rows[:n], rows[:n], run.Hi-end)
+		rows = rows[n:]
+	}
+}
+
+// TableRows turns them into rows of the whole table.
 func (c *Chunk) TableRows(rows []int32) {
-	read := kernel.Rows{List: c.read}
-	for i, row := range rows {
-		rows[i] = int32(c.first) + read.At(int(row))
+	c.Places(rows)
+	if c.rows.List != nil {
+		kernel.Listed(rows).Gather(c.rows.List, 0, len(rows), rows)
 	}
 }
 
@@ -62,10 +73,7 @@ func (v *View) NewScan(columns []*Column, rows kernel.Rows) *Scan {
 	}
 	starts, lo := columns[0].chunkStarts(), 0
 	for chunk := 0; lo < rows.N; chunk++ {
-		hi := min(starts[chunk+1], rows.N)
-		if rows.List != nil {
-			hi, _ = slices.BinarySearch(rows.List, int32(starts[chunk+1]))
-		}
+		hi := rows.Before(starts[chunk+1])
 		if hi > lo {
 			s.pieces = append(s.pieces, piece{chunk, starts[chunk], starts[chunk+1] - starts[chunk], lo, hi})
 		}
@@ -85,6 +93,9 @@ func (c *Column) chunkStarts() []int {
 	}
 	return append(starts, c.Rows)
 }
+
+// Chunks returns how many chunks the column has.
+func (c *Column) Chunks() int { return len(c.chunkStarts()) - 1 }
 
 // Sizes returns how many rows each chunk of the scan has, if none is skipped.
 func (s *Scan) Sizes() []int {
@@ -152,11 +163,12 @@ func (w *scanWorker) close() error {
 func (w *scanWorker) visit(number int, visit func(*Chunk)) {
 	defer w.scope.Close()
 	p := w.pieces[number]
-	rows := w.wanted(p)
+	runs := w.candidates(p)
+	rows := w.inChunk(p, runs)
 	if rows.N == 0 {
 		return
 	}
-	chunk := &Chunk{Number: number, Table: column.Table{Rows: rows.N}, Scope: w.scope, first: p.first, read: rows.List}
+	chunk := &Chunk{Number: number, Table: column.Table{Rows: rows.N}, Scope: w.scope, rows: w.rows, runs: runs}
 	for i, c := range w.columns {
 		if w.fromFile[i] {
 			chunk.Columns = append(chunk.Columns, w.read(c, p.chunk, rows.List))
@@ -170,36 +182,42 @@ func (w *scanWorker) visit(number int, visit func(*Chunk)) {
 	visit(chunk)
 }
 
-// wanted returns the rows of a piece that are not skipped, counted from the first of its chunk. They
-// are listed unless they are the whole chunk.
-func (w *scanWorker) wanted(p piece) kernel.Rows {
-	ranges := [][2]int{{0, p.size}}
-	if c := w.columns[0]; w.Skip != nil && w.fromFile[0] {
-		ranges = fault.Must(w.reader.Candidates(w.scope.Context(), p.chunk, c.path, w.Skip.filter(w.scope, c)))
+// candidates returns the places in a piece that are not skipped.
+func (w *scanWorker) candidates(p piece) (runs []kernel.Span) {
+	if w.Skip == nil || !w.fromFile[0] {
+		return []kernel.Span{{Lo: int32(p.lo), Hi: int32(p.hi)}}
 	}
-	if len(ranges) == 0 {
-		return kernel.Rows{}
+	c := w.columns[0]
+	for _, r := range fault.Must(w.reader.Candidates(w.scope.Context(), p.chunk, c.path, w.Skip.filter(w.scope, c))) {
+		runs = append(runs, kernel.Span{Lo: int32(w.rows.Before(p.first + r[0])), Hi: int32(w.rows.Before(p.first + r[1]))})
 	}
-	if p.hi-p.lo == p.size && ranges[0] == [2]int{0, p.size} {
-		return kernel.Rows{N: p.size}
+	return runs
+}
+
+// inChunk returns the rows at some places of a piece, counted from the first of its chunk. They are listed
+// unless they are the whole chunk.
+func (w *scanWorker) inChunk(p piece, runs []kernel.Span) kernel.Rows {
+	n := kernel.SpanRows(runs)
+	if n == 0 || n == p.size {
+		return kernel.Rows{N: n}
 	}
-	rows := mem.Scratch[int32](w.scope, p.hi-p.lo)[:0]
-	for i := p.lo; i < p.hi && len(ranges) > 0; {
-		switch row := int(w.rows.At(i)) - p.first; {
-		case row >= ranges[0][1]:
-			ranges = ranges[1:]
-		case row >= ranges[0][0]:
-			rows, i = append(rows, int32(row)), i+1
-		default:
-			i++
+	rows := mem.Scratch[int32](w.scope, n)
+	rest := rows
+	for _, run := range runs {
+		own := rest[:run.Hi-run.Lo]
+		if w.rows.List == nil {
+			kernel.CountFrom(run.Lo-int32(p.first), own)
+		} else {
+			kernel.Shift(own, w.rows.List[run.Lo:run.Hi], -int32(p.first))
 		}
+		rest = rest[len(own):]
 	}
 	return kernel.Listed(rows)
 }
 
 func (w *scanWorker) read(c *Column, chunk int, rows []int32) *column.Column {
 	array := fault.Must(w.reader.Read(w.scope.Context(), chunk, c.path, rows, column.Allocator(w.scope)))
-	values := c.fromReader(w.scope, array)
+	values := column.Narrowed(w.scope, c.fromReader(w.scope, array))
 	if c.IsOwnKeys(values) && values.Valid != nil {
 		kernel.FillNulls(w.scope, values.I32, values.Valid, -1)
 	}

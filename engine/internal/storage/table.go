@@ -3,6 +3,7 @@ package storage
 import (
 	"fmt"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/apache/arrow/go/v17/arrow"
@@ -42,10 +43,11 @@ type Column struct {
 
 	tables []*Table // the stored tables that it depends on
 
-	path      []int          // of a leaf: its field in tables[0], and then a child at each level
-	arrowType arrow.DataType // the same
-	parts     []*Column      // of a union
-	result    *column.Column
+	path        []int          // of a leaf: its field in tables[0], and then a child at each level
+	arrowType   arrow.DataType // the same
+	storedBytes func() float64 // of a file's leaf, for each row
+	parts       []*Column      // of a union
+	result      *column.Column
 }
 
 // Stored reports whether the column outlives the query.
@@ -66,10 +68,14 @@ func (c *Column) Seekable() bool {
 
 // DecodeCost returns the time that it takes to read one row of the column from a file.
 func (c *Column) DecodeCost() float64 {
-	if c.Type.Kind() == types.KindString {
-		return cost.DecodeText
+	bytes := cost.UsualBytes
+	switch {
+	case c.storedBytes != nil && c.storedBytes() > 0:
+		bytes = c.storedBytes()
+	case c.Type.Kind() == types.KindString:
+		bytes = cost.UsualTextBytes
 	}
-	return cost.Decode
+	return cost.DecodeRow + cost.DecodeByte*bytes
 }
 
 // IsOwnKeys reports whether values of the column serve as its keys, with -1 under each NULL. Only what
@@ -90,11 +96,11 @@ func (c *Column) Dropped() bool {
 
 var lastTableID atomic.Uint64
 
-func (s *Store) newTable(name string, schema *arrow.Schema, rows int64) (*Table, error) {
+func (s *Store) newTable(name string, schema *arrow.Schema, rows int64, source *arrowio.Source) (*Table, error) {
 	if rows > column.MaxRows {
 		return nil, fmt.Errorf("it has %d rows, and a table may have at most %d", rows, column.MaxRows)
 	}
-	t := &Table{Rows: int(rows), id: lastTableID.Add(1), store: s}
+	t := &Table{Rows: int(rows), id: lastTableID.Add(1), store: s, source: source}
 	t.refs.Store(1)
 	for i, field := range schema.Fields() {
 		c := t.newColumn(name, field, []int{i})
@@ -105,6 +111,9 @@ func (s *Store) newTable(name string, schema *arrow.Schema, rows int64) (*Table,
 
 func (t *Table) newColumn(parent string, field arrow.Field, path []int) *Column {
 	c := &Column{Name: parent + "." + field.Name, Type: column.TypeOf(field.Type), Rows: t.Rows, tables: []*Table{t}, path: path, arrowType: field.Type}
+	if t.source != nil {
+		c.storedBytes = sync.OnceValue(func() float64 { return t.source.BytesPerRow(path) })
+	}
 	if nested, ok := field.Type.(arrow.NestedType); ok && c.Type.ID == types.Unsupported {
 		for i, child := range nested.Fields() {
 			c.Children = append(c.Children, t.newColumn(c.Name, child, append(slices.Clip(path), i)))
@@ -120,11 +129,11 @@ func (s *Store) FileTable(name string, source *arrowio.Source) (*Table, error) {
 	for _, n := range source.Parts() {
 		rows = min(rows+min(n, beyondAnyTable), beyondAnyTable)
 	}
-	t, err := s.newTable(name, source.Schema(), rows)
+	t, err := s.newTable(name, source.Schema(), rows, source)
 	if err != nil {
 		return nil, err
 	}
-	t.source, t.starts = source, []int{0}
+	t.starts = []int{0}
 	for i, n := range source.Chunks() {
 		t.starts = append(t.starts, t.starts[i]+n)
 	}
@@ -134,7 +143,7 @@ func (s *Store) FileTable(name string, source *arrowio.Source) (*Table, error) {
 
 // ArrowTable returns a table over Arrow data, with one reference. It retains the data until the last.
 func (s *Store) ArrowTable(name string, data arrow.Table) (*Table, error) {
-	t, err := s.newTable(name, data.Schema(), data.NumRows())
+	t, err := s.newTable(name, data.Schema(), data.NumRows(), nil)
 	if err != nil {
 		return nil, err
 	}

@@ -89,12 +89,21 @@ func VerifyRanges[T mem.Plain](k *Verifier, values []T, n int, bounds func(i int
 	}
 	mapping, bytes := k.entry.file.mapping, mem.View[byte](values)
 	start, width := mem.Offset(mapping.Bytes(), bytes), len(bytes)/len(values)
-	k.require(n, max(n/16, 16), func(first, end int) (err error) {
-		for i := first; i < end && err == nil; i++ {
+	k.require(n, max(n/16, 16), func(first, end int) error {
+		const gapBytes = 256 // cost less to check than another call does
+		from, to := bounds(first)
+		for i := first + 1; i < end; i++ {
 			lo, hi := bounds(i)
-			err = mapping.Verify(start+lo*width, (hi-lo)*width)
+			if lo >= from && (lo-to)*width <= gapBytes {
+				to = max(to, hi)
+				continue
+			}
+			if err := mapping.Verify(start+from*width, (to-from)*width); err != nil {
+				return err
+			}
+			from, to = lo, hi
 		}
-		return err
+		return mapping.Verify(start+from*width, (to-from)*width)
 	})
 }
 

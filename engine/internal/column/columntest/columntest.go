@@ -120,8 +120,14 @@ func Compare(a, b types.Value) int {
 	)
 }
 
-// Equal fails the test unless c holds exactly these values.
+// Equal fails the test unless c holds exactly these values, in the width of its type.
 func Equal(t testing.TB, c *column.Column, want []types.Value) {
+	t.Helper()
+	EqualInWidth(t, c, want, column.IsNarrow(c.Type))
+}
+
+// EqualInWidth is Equal for a column that must be Narrow, or must not.
+func EqualInWidth(t testing.TB, c *column.Column, want []types.Value, narrow bool) {
 	t.Helper()
 	if c.Len != len(want) {
 		t.Fatalf("%s: %d rows, want %d", c.Type, c.Len, len(want))
@@ -133,7 +139,7 @@ func Equal(t testing.TB, c *column.Column, want []types.Value) {
 		}
 		hasNull = hasNull || w.Null
 	}
-	if hasNull != (c.Valid != nil) || c.Narrow != column.IsNarrow(c.Type) {
+	if hasNull != (c.Valid != nil) || c.Narrow != narrow {
 		t.Fatalf("%s: has Valid: %t, has a NULL: %t, Narrow: %t", c.Type, c.Valid != nil, hasNull, c.Narrow)
 	}
 }
