@@ -11,7 +11,6 @@ package mem
 import (
 	"errors"
 	"fmt"
-	"math/bits"
 	"sync"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
@@ -31,18 +30,14 @@ type Budget struct {
 
 	mu        sync.Mutex
 	used      int64 // includes idleBytes
-	idle      map[int][][]uint64
-	idleBytes int64
-	slab      []uint64 // what is left of the one being cut up
+	arenas    []*arena
+	idleBytes int64 // in their free spans
 }
-
-// maxIdleBytes bounds the freed buffers that wait for reuse.
-const maxIdleBytes = 384 << 20
 
 // NewBudget returns a budget of limit bytes. When it runs out it calls evict, if not nil, which
 // should Release about that many bytes and report whether it released any.
 func NewBudget(limit int64, evict func(bytes int64) bool) *Budget {
-	return &Budget{limit: limit, evict: evict, pool: parallel.NewPool(), idle: map[int][][]uint64{}}
+	return &Budget{limit: limit, evict: evict, pool: parallel.NewPool()}
 }
 
 // Used returns the bytes in use, apart from those that wait for reuse.
@@ -79,45 +74,14 @@ func (b *Budget) tryCharge(bytes int64) (lacking int64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if bytes > b.limit-b.used {
-		clear(b.idle)
-		b.used, b.idleBytes = b.used-b.idleBytes, 0
+		b.retire((*arena).empty)
+	}
+	if bytes > b.limit-b.used {
+		b.retire(func(a *arena) bool { return len(a.free) > 0 })
 	}
 	lacking = bytes - (b.limit - b.used)
 	if lacking <= 0 {
 		b.used += bytes
 	}
 	return lacking
-}
-
-// sizeClass rounds a number of words up to one of four sizes per power of two.
-func sizeClass(words int) int {
-	step := 1 << max(bits.Len(uint(words))-3, 0)
-	return (words + step - 1) &^ (step - 1)
-}
-
-// reuse returns an idle buffer of exactly this many words, or nil.
-func (b *Budget) reuse(words int) []uint64 {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	idle := b.idle[words]
-	if len(idle) == 0 {
-		return nil
-	}
-	last := len(idle) - 1
-	buffer := idle[last]
-	idle[last], b.idle[words] = nil, idle[:last]
-	b.idleBytes -= int64(words) * 8
-	return buffer
-}
-
-func (b *Budget) recycle(buffer []uint64) {
-	bytes := int64(len(buffer)) * 8
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.idleBytes+bytes > maxIdleBytes {
-		b.used -= bytes
-		return
-	}
-	b.idle[len(buffer)] = append(b.idle[len(buffer)], buffer)
-	b.idleBytes += bytes
 }

@@ -19,13 +19,13 @@ type Scope struct {
 	pause   func() // set only for optional work
 
 	mu      sync.Mutex
-	buffers map[*uint64][]uint64
+	buffers map[*uint64]buffer
 	charged int64 // apart from buffers
 }
 
 // NewScope returns an empty scope, which must be closed.
 func (b *Budget) NewScope(ctx context.Context, threads int) *Scope {
-	return &Scope{ctx: ctx, threads: threads, budget: b, buffers: map[*uint64][]uint64{}}
+	return &Scope{ctx: ctx, threads: threads, budget: b, buffers: map[*uint64]buffer{}}
 }
 
 // NewOptionalScope returns a scope of one thread for work that nobody waits for. It takes only memory
@@ -107,8 +107,8 @@ func (s *Scope) Bytes() int64 {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	bytes := s.charged
-	for _, buffer := range s.buffers {
-		bytes += int64(len(buffer)) * 8
+	for _, b := range s.buffers {
+		bytes += b.bytes()
 	}
 	return bytes
 }
@@ -117,21 +117,13 @@ func (s *Scope) Bytes() int64 {
 func (s *Scope) Close() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for _, buffer := range s.buffers {
-		s.giveBack(buffer)
+	for _, b := range s.buffers {
+		s.budget.recycle(b)
 	}
 	clear(s.buffers)
 	if s.charged != 0 {
 		s.budget.Release(s.charged)
 		s.charged = 0
-	}
-}
-
-func (s *Scope) giveBack(buffer []uint64) {
-	if s.lasting {
-		s.budget.Release(int64(len(buffer)) * 8)
-	} else {
-		s.budget.recycle(buffer)
 	}
 }
 
@@ -157,27 +149,26 @@ func take[T Plain](s *Scope, n int, zeroed bool) []T {
 	if words < smallWords {
 		return View[T](make([]uint64, words))[:n:n]
 	}
-	var buffer []uint64
-	if !s.lasting {
-		words = sizeClass(words)
-		buffer = s.budget.reuse(words)
-	}
-	reused, charged := buffer != nil, int64(0)
-	if !reused {
-		charged = int64(words) * 8
-		s.Charge(charged) // so that Close gives it back if Make fails
-		buffer = s.fresh(words)
+	var b buffer
+	var dirty int
+	if s.lasting {
+		s.Charge(int64(words) * 8) // so that Close gives it back if Make fails
+		b = newBuffer(s, words)
+	} else {
+		b, dirty = s.budget.cut(s, words)
 	}
 	s.mu.Lock()
-	s.buffers[&buffer[0]], s.charged = buffer, s.charged-charged
+	s.buffers[&b.words[b.lo]] = b
+	if s.lasting {
+		s.charged -= b.bytes()
+	}
 	s.mu.Unlock()
-	values := View[T](buffer)[:n:n]
-	if reused && zeroed {
-		for lo, hi := range s.Pieces(n) {
-			clear(values[lo:hi])
+	if zeroed {
+		for lo, hi := range s.Pieces(dirty) {
+			clear(b.values()[lo:hi])
 		}
 	}
-	return values
+	return View[T](b.values())[:n:n]
 }
 
 // Free gives back, before s closes, a slice that starts where one from Alloc or Scratch did. It
@@ -186,9 +177,28 @@ func Free[T Plain](s *Scope, values []T) {
 	start := (*uint64)(unsafe.Pointer(unsafe.SliceData(View[uint64](values[:cap(values)]))))
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if buffer, held := s.buffers[start]; held {
+	if b, held := s.buffers[start]; held {
 		delete(s.buffers, start)
-		s.giveBack(buffer)
+		s.budget.recycle(b)
+	}
+}
+
+// Move hands the buffer that a slice lies in to another scope of the same budget, if from holds it.
+func Move[T Plain](to, from *Scope, values []T) {
+	if cap(values) == 0 {
+		return
+	}
+	address := uintptr(unsafe.Pointer(unsafe.SliceData(values)))
+	from.mu.Lock()
+	defer from.mu.Unlock()
+	for start, b := range from.buffers {
+		if address-uintptr(unsafe.Pointer(start)) < uintptr(b.bytes()) {
+			delete(from.buffers, start)
+			to.mu.Lock()
+			defer to.mu.Unlock()
+			to.buffers[start] = b
+			return
+		}
 	}
 }
 
