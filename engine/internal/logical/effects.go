@@ -53,6 +53,9 @@ func EffectsOf(exprs ...*Expr) (effects Effects) {
 // Effects returns those of e and of everything under it.
 func (a *Analysis) Effects(e *Expr) Effects { return a.of(e).all }
 
+// Range returns one that holds all the values of e, which is of kind Int.
+func (a *Analysis) Range(e *Expr) Range { return a.of(e).values }
+
 // CanFail reports whether the operation at the top of e may fail, once it has its arguments.
 func (a *Analysis) CanFail(e *Expr) bool { return a.of(e).own&Fallible != 0 }
 

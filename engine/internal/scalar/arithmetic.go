@@ -191,6 +191,10 @@ func integerDivision(name string, args []*logical.Expr) *logical.Expr {
 		return floatOperation(f, l, r)
 	case t.Kind() == types.KindInt:
 		f.Impl = func(a, b int64) int64 { return inRange(a/nonZero(b), a != lo || b != -1) }
+		if !f.Fallible {
+			divisor := wideOf(r)[0]
+			f.Image = rising(func(a int64) int64 { return a / divisor }, math.MinInt64)
+		}
 	default:
 		f.Impl = func(a, b types.Wide) types.Wide { return inRange(towardsZero(a, b), a != minWide || b != widen(-1)) }
 	}
@@ -214,6 +218,9 @@ func modulo(name string, args []*logical.Expr) *logical.Expr {
 		return floatOperation(logical.Func{Name: name, Impl: math.Mod}, l, r)
 	case types.KindInt:
 		f.Impl = func(a, b int64) int64 { return a % nonZero(b) }
+		if !f.Fallible && isInteger(t) {
+			f.Image = within(-wideOf(r)[0], wideOf(r)[0])
+		}
 	default:
 		f.Impl = func(a, b types.Wide) types.Wide {
 			_, remainder := divide(a, b)

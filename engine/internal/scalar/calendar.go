@@ -1,6 +1,7 @@
 package scalar
 
 import (
+	"math"
 	"strings"
 	"time"
 
@@ -16,15 +17,31 @@ func microsOf(t time.Time) int64 {
 	return narrow(AddWide(Scale(widen(t.Unix()), microsPerSecond), widen(int64(t.Nanosecond()/1000))))
 }
 
+// The calendar repeats every 400 years. If years start in March, a leap day is the last of its year, and
+// the months have 153 days in every five.
+const (
+	daysPerEra   = 146_097
+	monthsPerEra = 400 * 12
+	firstMarch   = -719_468 // of year 0, in days from 1970
+)
+
 // firstOfMonth returns the days from 1970 to a month, which is counted from January of year 0.
 func firstOfMonth(months int64) int64 {
-	return time.Date(int(floorDiv(months, 12)), time.Month(floorMod(months, 12)+1), 1, 0, 0, 0, 0, time.UTC).Unix() / secondsPerDay
+	era := floorDiv(months-2, monthsPerEra)
+	inEra := uint32(months - 2 - era*monthsPerEra)
+	year, month := inEra/12, inEra%12
+	return firstMarch + era*daysPerEra + int64(365*year+year/4-year/100+(153*month+2)/5)
 }
 
-// monthOf is the inverse of firstOfMonth.
-func monthOf(t time.Time) int64 {
-	year, month, _ := t.Date()
-	return int64(year)*12 + int64(month) - 1
+// monthOf returns the month that an instant lies in, counted in the same way.
+func monthOf(micros int64) int64 { return monthOfDay(floorDiv(micros, microsPerDay)) }
+
+func monthOfDay(days int64) int64 {
+	era := floorDiv(days-firstMarch, daysPerEra)
+	day := uint32(days - firstMarch - era*daysPerEra)
+	year := (day - day/1460 + day/36524 - day/(daysPerEra-1)) / 365
+	day -= 365*year + year/4 - year/100
+	return era*monthsPerEra + int64(12*year+(5*day+2)/153) + 2
 }
 
 // dateOf returns the days from 1970 to a date, if there is such a date.
@@ -42,9 +59,12 @@ func shift(micros int64, s span) int64 {
 		return micros
 	}
 	if s.months != 0 {
-		t := instant(micros)
-		month := monthOf(t) + s.months
-		s.days += min(firstOfMonth(month)+int64(t.Day())-1, firstOfMonth(month+1)-1) - floorDiv(micros, microsPerDay)
+		days, from := floorDiv(micros, microsPerDay), monthOf(micros)
+		s.days += min(firstOfMonth(from+s.months)+days-firstOfMonth(from), firstOfMonth(from+s.months+1)-1) - days
+	}
+	const near, nearDays = 1 << 61, 1 << 24 // three such terms add up to a finite timestamp
+	if uint64(micros+near)|uint64(s.micros+near) < 2*near && uint64(s.days+nearDays) < 2*nearDays {
+		return micros + s.days*microsPerDay + s.micros
 	}
 	return finiteTimestamp(AddWide(span{0, s.days, s.micros}.length(), widen(micros)))
 }
@@ -142,17 +162,48 @@ func datePart(name string, args []*logical.Expr) *logical.Expr {
 		return epoch("epoch", args)
 	}
 	f := fieldNamed(name)
-	forms := []form{
-		pure(nullAtInfinity(date, func(days int64) int64 { return int64(f.ofTime(midnight(days))) }), bigint, date),
-		pure(nullAtInfinity(timestamp, func(micros int64) int64 { return int64(f.ofTime(instant(micros))) }), bigint, timestamp),
+	ofDate := func(days int64) int64 { return int64(f.ofTime(midnight(days))) }
+	ofTimestamp := func(micros int64) int64 { return int64(f.ofTime(instant(micros))) }
+	common, isCommon := commonFields[f.name()]
+	if isCommon {
+		ofDate, ofTimestamp = common.ofDay, func(micros int64) int64 { return common.ofDay(floorDiv(micros, microsPerDay)) }
 	}
+	if common.ofClock != nil {
+		ofDate, ofTimestamp = func(int64) int64 { return 0 }, common.ofClock
+	}
+	forms := []form{pure(nullAtInfinity(date, ofDate), bigint, date), pure(nullAtInfinity(timestamp, ofTimestamp), bigint, timestamp)}
 	if f.ofInterval != nil {
 		forms = append(forms, pure(func(v types.Wide) int64 { return f.ofInterval(unpack(v)) }, bigint, interval))
 	}
 	if f.unit.micros != 0 {
 		forms = append(forms, pure(func(micros int64) int64 { return f.ofInterval(span{micros: micros}) }, bigint, timeOfDay))
 	}
-	return overloads(forms...)(f.name(), args)
+	e := overloads(forms...)(f.name(), args)
+	switch {
+	case e == nil || e.Op != logical.OpCall || !isCommon:
+		return e
+	case common.most > 0:
+		return imaging(e, within(0, common.most))
+	case e.Args[0].Type == date:
+		return imaging(e, rising(ofDate, math.MinInt64))
+	}
+	return imaging(e, rising(ofTimestamp, math.MinInt64))
+}
+
+// commonFields are those that rows are often grouped by, without the cost of a time.Time. Each is a
+// function of the day or else of the instant, and lies between 0 and most, or else only rises.
+var commonFields = map[string]struct {
+	ofDay, ofClock func(int64) int64
+	most           int64
+}{
+	"year":    {ofDay: func(days int64) int64 { return floorDiv(monthOfDay(days), 12) }},
+	"quarter": {ofDay: func(days int64) int64 { return floorMod(monthOfDay(days), 12)/3 + 1 }, most: 4},
+	"month":   {ofDay: func(days int64) int64 { return floorMod(monthOfDay(days), 12) + 1 }, most: 12},
+	"day":     {ofDay: func(days int64) int64 { return days - firstOfMonth(monthOfDay(days)) + 1 }, most: 31},
+	"dow":     {ofDay: func(days int64) int64 { return floorMod(days+4, 7) }, most: 6},
+	"isodow":  {ofDay: func(days int64) int64 { return floorMod(days+3, 7) + 1 }, most: 7},
+	"hour":    {ofClock: func(micros int64) int64 { return floorMod(micros, microsPerDay) / microsPerHour }, most: 24},
+	"minute":  {ofClock: func(micros int64) int64 { return floorMod(micros, microsPerHour) / microsPerMinute }, most: 59},
 }
 
 func inSeconds(micros int64) float64 { return float64(micros) / microsPerSecond }

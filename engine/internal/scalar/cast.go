@@ -142,6 +142,13 @@ func (c conversion) rescale() *logical.Expr {
 		return c.total(func(v int64) types.Wide { return Scale(factor, v) })
 	case narrowFrom:
 		fromInt := func(v int64) (types.Wide, bool) { return convert(widen(v)) }
+		if shift <= 0 && shift >= -types.MaxIntDigits && c.to.Kind() == types.KindInt {
+			least, most := rangeOf(c.to).lo[0], rangeOf(c.to).hi[0]
+			return withImage(partial(c, func(v int64) (int64, bool) {
+				v = roundNearest(v, factor[0])
+				return v, least <= v && v <= most
+			}), fromInt, fromInt)
+		}
 		return withImage(toExact(c, fromInt), fromInt, fromInt)
 	}
 	return toExact(c, convert)
@@ -162,6 +169,14 @@ func (c conversion) exactToFloat() *logical.Expr {
 		return c.total(overWide(from, func(v types.Wide) float64 { return float64(exactToFloat[float32](v, scale, 1<<24)) }))
 	case scale == 0 && from.Kind() == types.KindInt:
 		return c.total(func(v int64) float64 { return float64(v) })
+	case from.Kind() == types.KindInt:
+		unit := math.Pow10(scale)
+		return c.total(func(v int64) float64 {
+			if max(v, -v) <= 1<<53 {
+				return float64(v) / unit
+			}
+			return exactToDouble(widen(v), scale)
+		})
 	}
 	return c.total(overWide(from, func(v types.Wide) float64 { return exactToDouble(v, scale) }))
 }
@@ -207,19 +222,24 @@ func (c conversion) fromInstant() *logical.Expr {
 		return partial(c, nullAtInfinity(timestamp, func(v int64) int64 { return floorMod(v, microsPerDay) }))
 	case from == to:
 		return operation(logical.OpRetype, c.to, c.arg)
-	case from < to:
-		return c.total(keepingInfinity(c.arg.Type, c.to, func(v int64) int64 { return floorDiv(v, to/from) }))
-	}
-	source := c.arg.Type
-	finite := func(v int64) (types.Wide, bool) {
-		result := Scale(widen(v), from/to)
-		return result, isFiniteIn(c.to, result)
-	}
-	return withImage(toExact(c, func(v int64) (types.Wide, bool) {
-		if isInfinite(source, v) {
-			return widen(infinityOf(c.to, v)), true
+	case from < to: // a timestamp to a date
+		infinity, dateInfinity := c.arg.Type.Infinity(), c.to.Infinity()
+		dayOf := func(v int64) int64 {
+			if v == infinity || v == -infinity {
+				return dateInfinity * (v>>63 | 1)
+			}
+			return floorDiv(v, microsPerDay)
 		}
-		return finite(v)
+		return imaging(c.total(dayOf), rising(dayOf, math.MinInt64))
+	}
+	source, factor := c.arg.Type, from/to
+	infinity, farthest := source.Infinity(), (c.to.Infinity()-1)/factor
+	finite := func(v int64) (types.Wide, bool) { return widen(v * factor), -farthest <= v && v <= farthest }
+	return withImage(partial(c, func(v int64) (int64, bool) {
+		if v == infinity || v == -infinity {
+			return infinityOf(c.to, v), true
+		}
+		return v * factor, -farthest <= v && v <= farthest
 	}), finite, finite)
 }
 

@@ -25,24 +25,38 @@ const firstMonday = 10959 * microsPerDay
 func periodOf(micros int64, unit span) int64 {
 	switch {
 	case unit.months > 12:
-		return int64(instant(micros).Year()) / (unit.months / 12)
+		return floorDiv(monthOf(micros), 12) / (unit.months / 12)
+	case unit.months == 1:
+		return monthOf(micros)
 	case unit.months > 0:
-		return floorDiv(monthOf(instant(micros)), unit.months)
+		return floorDiv(monthOf(micros), unit.months)
 	}
-	return floorDiv(micros, unit.length()[0])
+	return floorDiv(micros, unit.days*microsPerDay+unit.micros)
 }
 
 func dateTrunc(name string, args []*logical.Expr) *logical.Expr {
 	unit := unitNamed(name)
-	return keepingZone(overloads(
-		fallible(keepingInfinity(timestamp, timestamp, func(micros int64) int64 {
-			if unit.months > 0 {
-				return mulInts(firstOfMonth(periodOf(micros, unit)*unit.months), microsPerDay)
-			}
-			return bucket(unit.pack(), micros)
-		}), timestamp, timestamp),
+	truncate := keepingInfinity(timestamp, timestamp, truncation(unit))
+	bind := overloads(
+		fallible(truncate, timestamp, timestamp),
 		pure(func(v types.Wide) types.Wide { return unpack(v).truncate(unit).pack() }, interval, interval),
-	))("date_trunc "+quote(fieldNamed(name).name()), args)
+	)
+	return keepingZone(func(name string, args []*logical.Expr) *logical.Expr {
+		return imaging(bind(name, args), rising(truncate, math.MinInt64/2))
+	})("date_trunc "+quote(fieldNamed(name).name()), args)
+}
+
+// truncation returns the function from a finite instant to the start of its unit.
+func truncation(unit span) func(int64) int64 {
+	switch {
+	case unit.months == 1:
+		return func(micros int64) int64 { return mulInts(firstOfMonth(monthOf(micros)), microsPerDay) }
+	case unit.months > 0:
+		return func(micros int64) int64 {
+			return mulInts(firstOfMonth(periodOf(micros, unit)*unit.months), microsPerDay)
+		}
+	}
+	return func(micros int64) int64 { return startOfPeriod(micros, unit.days*microsPerDay+unit.micros) }
 }
 
 func (s span) truncate(unit span) span {
@@ -66,10 +80,14 @@ func bucket(width types.Wide, micros int64) int64 {
 		return micros
 	}
 	if s.months > 0 {
-		month := monthOf(instant(micros))
+		month := monthOf(micros)
 		return mulInts(firstOfMonth(month-floorMod(month-firstMonth, s.months)), microsPerDay)
 	}
-	return subInts(micros, floorMod(subInts(micros, firstMonday), narrow(s.length())))
+	return startOfPeriod(micros, narrow(s.length()))
+}
+
+func startOfPeriod(micros, length int64) int64 {
+	return subInts(micros, floorMod(subInts(micros, firstMonday), length))
 }
 
 func timeBucket(name string, args []*logical.Expr) *logical.Expr {
@@ -101,7 +119,7 @@ func dateSub(name string, args []*logical.Expr) *logical.Expr {
 		}
 		sign := 1 - 2*oneIf(from > to)
 		from, to = min(from, to), max(from, to)
-		months := monthOf(instant(to)) - monthOf(instant(from))
+		months := monthOf(to) - monthOf(from)
 		return sign * (months - oneIf(shift(from, span{months: months}) > to)) / unit.months
 	}, args)
 }
@@ -117,8 +135,8 @@ func betweenTimes(function, field string, count func(from, to int64) int64, args
 // age subtracts field by field. A borrowed month has the days of the earlier instant's month.
 func age(a, b int64) types.Wide {
 	later, earlier := instant(max(a, b)), instant(min(a, b))
-	month := monthOf(earlier)
-	s := span{monthOf(later) - month, int64(later.Day() - earlier.Day()),
+	month := monthOf(min(a, b))
+	s := span{monthOf(max(a, b)) - month, int64(later.Day() - earlier.Day()),
 		floorMod(max(a, b), microsPerDay) - floorMod(min(a, b), microsPerDay)}
 	if s.micros < 0 {
 		s = s.plus(span{0, -1, microsPerDay})
@@ -130,7 +148,7 @@ func age(a, b int64) types.Wide {
 }
 
 func lastDay(days int64) int64 {
-	last := firstOfMonth(monthOf(midnight(days))+1) - 1
+	last := firstOfMonth(monthOfDay(days)+1) - 1
 	return inRange(last, isFiniteIn(date, widen(last)))
 }
 

@@ -41,3 +41,28 @@ func boundingShifts(bind binder) binder {
 		return withImage(e, moved(negate(farthest)), moved(farthest))
 	}
 }
+
+// A call that cannot fail may have an Image too. A grouping by it can then pack it with other keys.
+
+// imaging gives a call whose first argument is of kind Int an Image.
+func imaging(e *logical.Expr, image func(logical.Range) (logical.Range, bool)) *logical.Expr {
+	if e != nil && e.Op == logical.OpCall && e.Type.Kind() == types.KindInt && e.Args[0].Type.Kind() == types.KindInt {
+		e.Func.Image = image
+	}
+	return e
+}
+
+// within is the Image of a function that never fails, and whose results have bounds.
+func within(lo, hi int64) func(logical.Range) (logical.Range, bool) {
+	return func(logical.Range) (logical.Range, bool) { return logical.Range{Lo: lo, Hi: hi}, true }
+}
+
+// rising is the Image of a function that never falls as its argument rises, and fails on none from least on.
+func rising(f func(int64) int64, least int64) func(logical.Range) (logical.Range, bool) {
+	return func(r logical.Range) (logical.Range, bool) {
+		if r.Lo < least {
+			return r, false
+		}
+		return logical.Range{Lo: f(r.Lo), Hi: f(r.Hi)}, true
+	}
+}

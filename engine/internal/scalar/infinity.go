@@ -38,8 +38,9 @@ func nullAtInfinity[R any](t types.Type, f func(int64) R) func(int64) (R, bool) 
 
 // nullAtEitherInfinity adapts a function of two finite timestamps.
 func nullAtEitherInfinity[R any](f func(a, b int64) R) func(a, b int64) (R, bool) {
+	infinity := timestamp.Infinity()
 	return func(a, b int64) (result R, ok bool) {
-		if isInfinite(timestamp, a) || isInfinite(timestamp, b) {
+		if max(a, b) == infinity || a == -infinity || b == -infinity {
 			return result, false
 		}
 		return f(a, b), true
@@ -48,8 +49,9 @@ func nullAtEitherInfinity[R any](f func(a, b int64) R) func(a, b int64) (R, bool
 
 // keepingInfinity adapts a function from finite instants of one type to those of another.
 func keepingInfinity(from, to types.Type, f func(int64) int64) func(int64) int64 {
+	infinity := from.Infinity()
 	return func(v int64) int64 {
-		if isInfinite(from, v) {
+		if v == infinity || v == -infinity {
 			return infinityOf(to, v)
 		}
 		return f(v)

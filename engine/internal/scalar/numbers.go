@@ -31,6 +31,11 @@ func abs(name string, args []*logical.Expr) *logical.Expr {
 		return call(name, x.Type, math.Abs, x)
 	case isUnsigned(x.Type):
 		return x
+	case x.Type.Kind() == types.KindInt:
+		least, _ := x.Type.Bounds()
+		overflows := isInteger(x.Type)
+		impl := func(v int64) int64 { return inRange(max(v, -v), v != least || !overflows) }
+		return apply(logical.Func{Name: typed(name, x.Type), Impl: impl, Fallible: overflows}, x.Type, x)
 	}
 	return mapExact(typed(name, x.Type), x, x.Type, isInteger(x.Type), func(v types.Wide) types.Wide { return inRange(signed(false, magnitude(v))) })
 }
@@ -64,7 +69,7 @@ func sign(name string, args []*logical.Expr) *logical.Expr {
 }
 
 // rounder binds a function that rounds a number to a whole one, or to a given number of places.
-func rounder(exact rounding, inexact func(float64) float64) binder {
+func rounder(exact rounding, narrow func(v, divisor int64) int64, inexact func(float64) float64) binder {
 	return func(name string, args []*logical.Expr) *logical.Expr {
 		places := intConstant(bigint, 0)
 		if len(args) == 2 && converts(args[1], bigint) {
@@ -81,7 +86,7 @@ func rounder(exact rounding, inexact func(float64) float64) binder {
 		case isNullConstant(places):
 			return Null(x.Type)
 		case isValue(places):
-			return roundExact(name, x, places.Value.Int, exact)
+			return roundExact(name, x, places.Value.Int, exact, narrow)
 		case isInteger(x.Type):
 			return cast(callFallible(name, hugeint, func(v types.Wide, n int64) types.Wide {
 				return roundWhole(v, 0, min(n, 0), exact)
@@ -102,7 +107,7 @@ func signing(bind binder) binder {
 }
 
 // wholeRounder binds CEIL and FLOOR, which take no places and treat an integer as a DOUBLE.
-func wholeRounder(exact rounding, inexact func(float64) float64) binder {
+func wholeRounder(exact rounding, narrow func(v, divisor int64) int64, inexact func(float64) float64) binder {
 	return func(name string, args []*logical.Expr) *logical.Expr {
 		x, ok := number(args)
 		if !ok {
@@ -111,7 +116,7 @@ func wholeRounder(exact rounding, inexact func(float64) float64) binder {
 		if isInteger(x.Type) {
 			return cast(x, double)
 		}
-		return rounder(exact, inexact)(name, args)
+		return rounder(exact, narrow, inexact)(name, args)
 	}
 }
 
@@ -129,13 +134,17 @@ func roundFloat(f float64, places int64, round func(float64) float64) float64 {
 
 func isFinite(f float64) bool { return f-f == 0 }
 
-func roundExact(name string, x *logical.Expr, places int64, round rounding) *logical.Expr {
+func roundExact(name string, x *logical.Expr, places int64, round rounding, narrow func(v, divisor int64) int64) *logical.Expr {
 	t, scale := x.Type, int64(x.Type.Scale)
 	if places >= scale {
 		return x
 	}
 	t.Scale = uint8(max(places, 0))
 	name = fmt.Sprint(typed(name, x.Type), " ", places)
+	if places >= 0 && t.Kind() == types.KindInt {
+		divisor := powerOfTen(int(scale - places))[0]
+		return call(name, t, func(v int64) int64 { return narrow(v, divisor) }, x)
+	}
 	return mapExact(name, x, t, places < 0, func(v types.Wide) types.Wide { return roundWhole(v, scale, places, round) })
 }
 

@@ -178,8 +178,6 @@ func character(code int64) string {
 	return string(rune(code))
 }
 
-func upper(s string) string { return strings.ReplaceAll(strings.ToUpper(s), "ß", "ẞ") }
-
 func hexOfText(s string) string { return strings.ToUpper(hex.EncodeToString([]byte(s))) }
 
 func md5Of(s string) string {

@@ -164,10 +164,28 @@ func AddWide(a, b types.Wide) types.Wide { return inRange(add(a, b)) }
 func Scale(v types.Wide, times int64) types.Wide { return inRange(mul(v, widen(times))) }
 
 func narrow(v types.Wide) int64 { return inRange(v[0], isNarrow(v)) }
-func addInts(a, b int64) int64  { return narrow(AddWide(widen(a), widen(b))) }
-func subInts(a, b int64) int64  { return narrow(AddWide(widen(a), negate(widen(b)))) }
-func mulInts(a, b int64) int64  { return narrow(Scale(widen(a), b)) }
+
+// These keep to 64 bits, since Go holds an array in memory and not in registers.
+
+func addInts(a, b int64) int64 { return inRange(a+b, (a^(a+b))&(b^(a+b)) >= 0) }
+func subInts(a, b int64) int64 { return inRange(a-b, (a^b)&(a^(a-b)) >= 0) }
+
+func mulInts(a, b int64) int64 {
+	high, _ := bits.Mul64(uint64(a), uint64(b))
+	return inRange(a*b, int64(high)-a>>63&b-b>>63&a == a*b>>63) // the signed high word only extends the sign
+}
+
+// roundNearest, roundDown, roundUp and roundTowardsZero are the roundings for 64 bits.
+func roundNearest(v, divisor int64) int64 {
+	q, r := v/divisor, v%divisor
+	r = max(r, -r)
+	return q + (v>>63|1)&^((r-(divisor-r))>>63)
+}
+
+func roundDown(v, divisor int64) int64        { return floorDiv(v, divisor) }
+func roundUp(v, divisor int64) int64          { return v/divisor - -(v%divisor)>>63 }
+func roundTowardsZero(v, divisor int64) int64 { return v / divisor }
 
 // floorDiv and floorMod take a positive divisor.
-func floorDiv(a, b int64) int64 { return a/b + a%b>>63 }
+func floorDiv(a, b int64) int64 { return int64(uint64(a^a>>63)/uint64(b)) ^ a>>63 }
 func floorMod(a, b int64) int64 { return a - floorDiv(a, b)*b }
