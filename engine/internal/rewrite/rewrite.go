@@ -25,6 +25,8 @@ const (
 	expand stage = iota
 	// reshape rules are repeated on each relation until none of them applies.
 	reshape
+	// gather rules run on the whole query, and hand a shared relation what all its users have in common.
+	gather
 	// spread rules run once on each relation, from the outside in, so what one hands to an input
 	// travels on. Repeating them would derive again what they have moved.
 	spread
@@ -59,6 +61,7 @@ var rules = []rule{
 	{"unused", reshape, inPlace(dropUnusedAtoms)},
 	{"merge", reshape, inPlace(merge)},
 	{"rename", reshape, on(absorbProjection)},
+	{"wanted", gather, keepWanted},
 	{"imply", spread, inPlace(implyFilters)},
 	{"carry", spread, inPlace(carryConstants)},
 	{"first", spread, inPlace(keepFirstRow)},
@@ -79,6 +82,7 @@ func (w *rewriter) normalize(r logical.Relation) logical.Relation {
 	r, _ = w.run(clone(r, map[logical.Relation]logical.Relation{}), expand)
 	r = w.pass(r, reshape)
 	r = w.prune(r)
+	r, _ = w.run(r, gather)
 	r = w.pass(r, spread)
 	r = w.pass(r, reshape)
 	r = w.prune(r)
