@@ -78,6 +78,18 @@ func (c *Column) Free(s *mem.Scope) {
 	mem.Free(s, c.Bytes)
 }
 
+// Move hands to another scope those of a column's buffers that one holds.
+func (c *Column) Move(to, from *mem.Scope) {
+	mem.Move(to, from, c.Valid)
+	mem.Move(to, from, c.I32)
+	mem.Move(to, from, c.I64)
+	mem.Move(to, from, c.F64)
+	mem.Move(to, from, c.Wide)
+	mem.Move(to, from, c.Codes)
+	mem.Move(to, from, c.Offsets)
+	mem.Move(to, from, c.Bytes)
+}
+
 func bitmapBytes(rows int) int { return (rows + 7) / 8 }
 
 type number interface {

@@ -30,7 +30,9 @@ type Column struct {
 
 	// Kind String is a list of entries, entry e being Bytes[Offsets[e]:Offsets[e+1]]. Row r holds
 	// entry Codes[r], or entry r if Codes is nil. Entries need not be distinct.
-	// In a Dictionary they are: entry 0 is for NULLs alone, and the others are distinct and ascending.
+	// If Distinct, those are that rows have which are not NULL. In a Dictionary, besides, entry 0 is for
+	// NULLs alone, and the others ascend.
+	Distinct   bool
 	Dictionary bool
 	Codes      []int32
 	Offsets    []int64
@@ -50,6 +52,19 @@ func (c *Column) Int(row int) int64 {
 
 // Entry returns an entry of a column of kind String, uncopied.
 func (c *Column) Entry(e int) string { return mem.String(c.Bytes[c.Offsets[e]:c.Offsets[e+1]]) }
+
+// Entries returns how many entries a column of kind String has.
+func (c *Column) Entries() int { return max(len(c.Offsets)-1, 0) }
+
+// EntryColumn returns a column of kind String with a row for each of its entries, uncopied.
+func (c *Column) EntryColumn() *Column {
+	return &Column{Type: c.Type, Len: c.Entries(), Distinct: c.Distinct, Dictionary: c.Dictionary, Offsets: c.Offsets, Bytes: c.Bytes}
+}
+
+// SameEntries reports whether two columns of kind String share their entries.
+func SameEntries(a, b *Column) bool {
+	return len(a.Offsets) == len(b.Offsets) && len(a.Offsets) > 0 && &a.Offsets[0] == &b.Offsets[0]
+}
 
 // String returns a row of kind String, uncopied.
 func (c *Column) String(row int) string {

@@ -21,6 +21,27 @@ func ConcatNarrow(s *mem.Scope, t types.Type, parts []*Column) *Column {
 	return concat(s, t, IsNarrow(t) || t.Kind() == types.KindInt && !slices.ContainsFunc(parts, func(p *Column) bool { return !p.Narrow }), parts)
 }
 
+// ConcatTables returns the rows of one or more tables in turn. It frees their columns from a scope as it
+// goes, so that only one is ever held twice.
+func ConcatTables(s, from *mem.Scope, parts []*Table) *Table {
+	whole := &Table{}
+	for _, part := range parts {
+		whole.Rows += part.Rows
+	}
+	CheckRows(whole.Rows)
+	columns := make([]*Column, len(parts))
+	for i, first := range parts[0].Columns {
+		for p, part := range parts {
+			columns[p] = part.Columns[i]
+		}
+		whole.Columns = append(whole.Columns, Concat(s, first.Type, columns))
+		for _, c := range columns {
+			c.Free(from)
+		}
+	}
+	return whole
+}
+
 func concat(s *mem.Scope, t types.Type, narrow bool, parts []*Column) *Column {
 	parts = slices.DeleteFunc(slices.Clone(parts), func(p *Column) bool { return p.Len == 0 })
 	starts := make([]int, len(parts)+1)
@@ -101,14 +122,14 @@ func (c *Column) concatCodes(s *mem.Scope, parts []*Column, starts []int) {
 	var distinct []*Column
 	seen, firsts, entries := map[identity]int{}, make([]int32, len(parts)), 0
 	for i, part := range parts {
-		id := identity{offsets: &part.Offsets[0], entries: part.entries()}
+		id := identity{offsets: &part.Offsets[0], entries: part.Entries()}
 		if len(part.Bytes) > 0 {
 			id.bytes = &part.Bytes[0]
 		}
 		first, known := seen[id]
 		if !known {
 			first, seen[id] = entries, entries
-			entries += part.entries()
+			entries += part.Entries()
 			distinct = append(distinct, part)
 		}
 		firsts[i] = int32(first)
@@ -131,8 +152,8 @@ func (c *Column) concatCodes(s *mem.Scope, parts []*Column, starts []int) {
 func (c *Column) concatEntries(s *mem.Scope, parts []*Column) {
 	starts, sizes := make([]int, len(parts)+1), make([]int64, len(parts)+1)
 	for i, part := range parts {
-		starts[i+1] = starts[i] + part.entries()
-		sizes[i+1] = sizes[i] + part.Offsets[part.entries()] - part.Offsets[0]
+		starts[i+1] = starts[i] + part.Entries()
+		sizes[i+1] = sizes[i] + part.Offsets[part.Entries()] - part.Offsets[0]
 	}
 	CheckRows(starts[len(parts)])
 	c.Offsets = mem.Scratch[int64](s, starts[len(parts)]+1)

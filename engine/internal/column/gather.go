@@ -42,7 +42,7 @@ func Reorder(s *mem.Scope, c *Column, rows []int32) *Column {
 	if c.Type.Kind() != types.KindString || len(rows) == 0 {
 		return gatherAll(s, c, rows)
 	}
-	out := &Column{Type: c.Type, Len: len(rows), Dictionary: c.Dictionary, Codes: rows, Offsets: c.Offsets, Bytes: c.Bytes}
+	out := &Column{Type: c.Type, Len: len(rows), Distinct: c.Distinct, Dictionary: c.Dictionary, Codes: rows, Offsets: c.Offsets, Bytes: c.Bytes}
 	if c.Codes != nil {
 		out.Codes = mem.Scratch[int32](s, len(rows))
 		gather(s, out.Codes, c.Codes, rows)
@@ -106,7 +106,7 @@ func gatherBits(s *mem.Scope, from []byte, rows []int32) []byte {
 
 // gatherStrings keeps a dictionary that is smaller than the result, and otherwise spells the rows out.
 func (c *Column) gatherStrings(s *mem.Scope, from *Column, rows []int32) {
-	if from.Codes != nil && from.entries() < len(rows) {
+	if from.Codes != nil && from.Entries() < len(rows) {
 		c.Codes = mem.Scratch[int32](s, len(rows))
 		gather(s, c.Codes, from.Codes, rows)
 		c.concatEntries(s, []*Column{from})
@@ -134,8 +134,6 @@ func (c *Column) spell(s *mem.Scope, text func(row int) string) {
 		}
 	})
 }
-
-func (c *Column) entries() int { return max(len(c.Offsets)-1, 0) }
 
 // Prefetch brings at most BatchRows rows into the processor's cache.
 func (c *Column) Prefetch(rows []int32) {

@@ -33,6 +33,29 @@ func (c *Column) Read(v *Vector, lo, hi int) {
 	}
 }
 
+// ReadRows is Read for listed rows.
+func (c *Column) ReadRows(v *Vector, rows []int32) {
+	switch kind := c.Type.Kind(); {
+	case kind == types.KindString:
+		for i, row := range rows {
+			v.Strings[i] = c.String(int(row))
+		}
+	case kind == types.KindWide:
+		pick(v.Wides, c.Wide, rows)
+	case kind == types.KindFloat:
+		pick(v.Floats, c.F64, rows)
+	case c.Narrow:
+		for i, row := range rows {
+			v.Ints[i] = int64(c.I32[row])
+		}
+	default:
+		pick(v.Ints, c.I64, rows)
+	}
+	for i := 0; i < len(rows) && v.Nulls != nil; i++ {
+		v.Nulls[i] = c.IsNull(int(rows[i]))
+	}
+}
+
 // IsNull reports whether value i is NULL.
 func (v *Vector) IsNull(i int) bool { return v.Nulls != nil && v.Nulls[i] }
 
@@ -123,4 +146,13 @@ func LessFloat(a, b float64) bool { return a < b || b != b && a == a }
 // LessWide is the order of 128-bit integers.
 func LessWide(a, b types.Wide) bool {
 	return a[1] < b[1] || a[1] == b[1] && uint64(a[0]) < uint64(b[0])
+}
+
+// DropSignOfZero turns -0 into 0, which makes a group's key independent of which of its rows came first.
+func DropSignOfZero(values []float64) {
+	for i, value := range values {
+		if value == 0 {
+			values[i] = 0
+		}
+	}
 }

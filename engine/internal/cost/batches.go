@@ -30,6 +30,9 @@ func batchRows() int {
 	return threshold(2048, 3)
 }
 
+// MostLabels bounds the arguments of a CASE whose results are numbered, which takes time for each pair.
+const MostLabels = 512
+
 // BatchedSourceRows bounds the product of a batch's rows and the bytes of a program's source. Some 25
 // bytes of that make a vector, so even the longest expression keeps a worker within about 32 MiB.
 const BatchedSourceRows = 100 << 20
@@ -81,6 +84,18 @@ var (
 	EncodedRows = threshold(16<<10, 1)
 	// EncodedRepeats is how many times the join must repeat an atom's rows. One worker encodes them.
 	EncodedRepeats = threshold(2, 1)
+	// SpelledEntries is the number of entries to a row from which a result copies its text. Whoever reads it
+	// may have to go through the entries.
+	SpelledEntries = threshold(8, 2)
+)
+
+// Grouping an atom before it is joined.
+var (
+	// EagerExpansion is how many times the atom's rows the join must have, as grouping a row costs
+	// several times what listing one does.
+	EagerExpansion = threshold(6, 0)
+	// EagerShrinking is the least factor by which the atom must shrink.
+	EagerShrinking = threshold(1.5, 0.25)
 )
 
 // Grouping.
@@ -90,8 +105,18 @@ var (
 	// SlotsPerGroup is how sparse a larger array may be. Until there are enough groups for that,
 	// clearing the array would cost more than hashing does.
 	SlotsPerGroup = threshold(64, 4)
-	// LargestGroupArray, in slots, bounds the array of one worker to 256 MiB.
-	LargestGroupArray = threshold(1<<26, 1<<10)
+	// LargestGroupArray, in slots, bounds the array of one worker to 32 MiB.
+	LargestGroupArray = threshold(1<<23, 1<<6)
+	// CachedGroups is how many groups a hash table can have before most rows miss a core's cache.
+	CachedGroups = threshold(128<<10, 2)
+	// GroupRepeats is the number of rows to a group from which such a table is better than partitions,
+	// which hold every row.
+	GroupRepeats = threshold(4, 2)
+	// Partitions is as many as can be written at once within the cache. Each then fits it, up to some
+	// tens of millions of groups.
+	Partitions = threshold(512, 3)
+	// RunRows is how many rows are partitioned at a time: a megabyte of each column.
+	RunRows = threshold(128<<10, 4)
 	// ParallelGroups is the number of groups from which merging them is worth dividing among threads.
 	ParallelGroups = threshold(1<<15, 2)
 	// HashBits is how much of the hash of a group's keys is used. Tests need collisions.

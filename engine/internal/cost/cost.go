@@ -73,6 +73,13 @@ const (
 	Intersection = 8.0
 )
 
+// Merging groups, in nanoseconds for each.
+const (
+	GroupCached      = 6.0  // into an array, or a table that is in the cache
+	GroupUncached    = 30.0 // into one that is not
+	GroupPartitioned = 12.0 // through partitions
+)
+
 // A query's own tries, in nanoseconds for each row that is put in and for each probe.
 const (
 	BuildHash    = 40.0 // a swiss table for each node
@@ -115,6 +122,9 @@ const (
 // BlindFactor multiplies the cost of collecting the keys of an unfiltered table, which holds that
 // back while a set to apply to it may yet turn up.
 const BlindFactor = 8.0
+
+// BoundFactor multiplies the cost of cutting an atom down to its first rows, which lets other filters go first.
+const BoundFactor = 2.0
 
 // What the advisor takes a wish to be worth, as multiples of the time that it would have saved.
 const (

@@ -12,7 +12,7 @@ const TinyVariable = "TREFOIL_TINY_THRESHOLDS"
 // Tiny reports whether the thresholds are shrunk.
 var Tiny = os.Getenv(TinyVariable) != ""
 
-func threshold[T int | time.Duration](usual, tiny T) T {
+func threshold[T int | float64 | time.Duration](usual, tiny T) T {
 	if Tiny {
 		return tiny
 	}
@@ -62,6 +62,9 @@ var (
 	SampledRows = threshold(8192, 4)
 	// DeclinedRows is the size below which every semi-join is applied, as deciding would cost as much.
 	DeclinedRows = threshold(64, 2)
+	// MeasuredRows is the size up to which the range of some rows is measured, in some microseconds, though
+	// a zone map has that of their table.
+	MeasuredRows = threshold(8192, 3)
 	// RepetitionRows is the largest sample that tells how nearly unique a column is. By the birthday
 	// bound it finds repeats among a billion rows.
 	RepetitionRows = threshold(32<<10, 8)
@@ -98,6 +101,12 @@ var (
 	// TopRows is the largest LIMIT for which each worker keeps only its first rows. Beyond it that
 	// would keep nearly all.
 	TopRows = threshold(1<<20, 3)
+	// BoundedRows is the size from which a bound on the first rows repays its sample.
+	BoundedRows = threshold(32<<10, 3)
+	// BoundSample is the size of that sample, and BoundPlace the first place in it that may give the
+	// bound. About a thousandth of the rows is then left, and seldom far fewer.
+	BoundSample = threshold(4096, 4)
+	BoundPlace  = threshold(3, 0)
 )
 
 // IdleDelay is how long no query must have run for the advisor to take the engine for idle. It is

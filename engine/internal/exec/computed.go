@@ -71,7 +71,7 @@ func (r *Run) computeFilter(f *computedFilter, step *reduce.Computation) {
 	places := kernel.Select(work, kernel.Rows{N: input.Rows}, nil)
 	input.Columns = append(input.Columns, &column.Column{Type: f.block.Columns[0].Type, Len: input.Rows, Narrow: true, I32: places})
 	var passed []int32
-	if x := r.joinTables(f.block, []*storage.Table{storage.Intermediate(input)}, noLimit); x != nil {
+	if x := r.joinTables(f.block, []*storage.Table{storage.Intermediate(input)}, want{limit: noLimit}); x != nil {
 		err := fault.Catch(func() { passed = x.materialise(x.last(), typesOf(f.block.Columns), noLimit, false).Columns[0].I32 })
 		if _, internal := errors.AsType[*fault.InternalError](err); internal {
 			fault.Fail(err)

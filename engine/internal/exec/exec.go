@@ -8,16 +8,13 @@
 package exec
 
 import (
-	"math"
 	"slices"
 	"sync"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
-	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/filter"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
-	"github.com/trefoil-engine/trefoil/engine/internal/order"
 	"github.com/trefoil-engine/trefoil/engine/internal/plan"
 	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
@@ -28,8 +25,13 @@ import (
 type Query struct {
 	Relation logical.Relation
 
-	mu     sync.Mutex
-	blocks map[variant]*planned
+	mu       sync.Mutex
+	blocks   map[variant]*planned
+	eager    map[eagerForm]*logical.Block
+	siblings map[*logical.Block][]*siblings // by the block that reads them
+
+	counted    sync.Once
+	userCounts map[logical.Relation]int
 }
 
 // Settings is how blocks are planned and run.
@@ -154,6 +156,11 @@ func (r *Run) union(u *logical.Union, limit int64) *storage.Table {
 	column.CheckRows(union.Rows)
 	for i, field := range u.Columns {
 		union.Columns = append(union.Columns, r.View.Union(field.Type, parts[i]))
+		for _, part := range parts[i] {
+			if field.Type.Kind() == types.KindString && !union.Columns[i].Stored() {
+				r.hasDictionary(part) // with which less would be copied
+			}
+		}
 	}
 	return union
 }
@@ -177,34 +184,4 @@ func (r *Run) firstRows(c *storage.Column, n int) *column.Column {
 	}
 	values, _ := r.View.Read(c, kernel.Rows{N: n})
 	return values
-}
-
-// wanted returns how many of its input's first rows a Sort needs.
-func wanted(s *logical.Sort) int64 {
-	if s.Limit == logical.NoLimit || s.Limit > math.MaxInt64-s.Offset {
-		return logical.NoLimit
-	}
-	return s.Offset + s.Limit
-}
-
-func (r *Run) sort(s *logical.Sort) *column.Table {
-	scope, limit := r.View.Scope, wanted(s)
-	var input *column.Table
-	switch b := r.asRowJoin(s.Input); {
-	case s.Limit == 0:
-		return concat(scope, typesOf(s.Fields()), nil)
-	case len(s.Keys) == 0:
-		input = r.load(r.atLeast(s.Input, limit), limit)
-	case b != nil && limit != noLimit && limit <= int64(cost.TopRows):
-		input = r.top(b, s.Keys, int(limit))
-	default:
-		input = r.load(r.table(s.Input), logical.NoLimit)
-	}
-	rows := order.Rows(scope, input, s.Keys, limit)
-	rows = rows[min(s.Offset, int64(len(rows))):]
-	sorted := &column.Table{Rows: len(rows)}
-	for _, c := range input.Columns {
-		sorted.Columns = append(sorted.Columns, column.Gather(scope, c, rows))
-	}
-	return sorted
 }

@@ -17,6 +17,7 @@ import (
 type execution struct {
 	run *Run
 	*program
+	block   codedBlock
 	data    *reduce.Result
 	loaded  *loaded
 	report  *BlockReport
@@ -28,11 +29,14 @@ type execution struct {
 	inverses     trie.Inverses
 }
 
-// start runs the pipelines that the last one depends on.
-func (r *Run) start(data *reduce.Result, code *loaded, report *BlockReport) *execution {
-	x := &execution{run: r, program: report.program, data: data, loaded: code, report: report,
+func (r *Run) newExecution(data *reduce.Result, report *BlockReport) *execution {
+	return &execution{run: r, program: report.program, block: report.block, data: data, report: report,
 		results: map[*ir.Relation]*column.Table{}, tries: map[*ir.Trie]*trie.Trie{}, sorted: map[*ir.Relation]*sortedRelation{},
 		dictionaries: map[*lower.Encoding]*column.Table{}}
+}
+
+// start runs the pipelines that the last one depends on.
+func (x *execution) start() {
 	for i, p := range x.lowered.Pipelines[:x.last()] {
 		var ts []types.Type
 		for _, c := range p.Result.Columns {
@@ -47,7 +51,6 @@ func (r *Run) start(data *reduce.Result, code *loaded, report *BlockReport) *exe
 			x.results[p.Result] = x.materialise(i, ts, noLimit, false)
 		}
 	}
-	return x
 }
 
 // carriers is a SQL type for each kind, for values that only generated code sees.

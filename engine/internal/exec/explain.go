@@ -12,30 +12,34 @@ import (
 )
 
 // PlanOnly plans the query. That takes running the blocks which others read, but not the outermost.
-func (r *Run) PlanOnly() { r.planOnly(r.Relation, noLimit) }
+func (r *Run) PlanOnly() { r.planOnly(r.Relation, want{limit: noLimit}) }
 
-func (r *Run) planOnly(relation logical.Relation, limit int64) {
+func (r *Run) planOnly(relation logical.Relation, w want) {
 	switch relation := relation.(type) {
 	case *logical.Sort:
-		if len(relation.Keys) > 0 {
-			r.planOnly(relation.Input, noLimit)
-		} else {
-			r.planOnly(relation.Input, wanted(relation))
+		switch b := r.asTop(relation); {
+		case b != nil:
+			r.planOnly(b, want{limit: noLimit, bound: boundFor(b, relation.Keys[0], int(wanted(relation)))})
+		case len(relation.Keys) > 0:
+			r.planOnly(relation.Input, want{limit: noLimit, coded: true})
+		default:
+			r.planOnly(relation.Input, want{limit: wanted(relation), coded: w.coded})
 		}
 	case *logical.Union:
 		for _, input := range relation.Inputs {
-			r.planOnly(input, limit)
+			r.planOnly(input, w)
 		}
 	case *logical.Block:
 		if isProjection(relation) {
-			r.planOnly(relation.Atoms[0].Input, limit)
+			r.planOnly(relation.Atoms[0].Input, want{limit: w.limit, coded: true})
 		} else if !isConstant(relation) && r.tables[relation] == nil {
 			if !r.canStop(relation) {
-				limit = noLimit
+				w.limit = noLimit
 			}
-			tables, _ := r.inputs(relation, firstTry(limit))
+			w.coded = w.coded || relation.Grouped
+			tables, _ := r.inputs(relation, firstTry(w.limit))
 			r.planned = relation
-			r.joinTables(relation, tables, limit)
+			r.joinTables(relation, tables, w)
 			r.planned = nil
 		}
 	}

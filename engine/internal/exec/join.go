@@ -16,26 +16,49 @@ import (
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
-// join takes a block through every step but its last pipeline, which the caller runs into a sink.
-// It returns nil if there is nothing to run, because the join has no rows. No more than limit rows
-// of the result may be wanted.
-func (r *Run) join(b *logical.Block, limit int64) *execution {
-	tables, _ := r.inputs(b, noLimit)
-	return r.joinTables(b, tables, limit)
+// want is what the caller of a join will do with its rows.
+type want struct {
+	limit    int64         // how many may be enough, or noLimit
+	coded    bool          // it takes codes for text; see codedBlock
+	bound    *reduce.Bound // it wants only the first in an order
+	eager    bool          // the block has had its atoms grouped first already
+	siblings *siblings     // it is their pass, and wants no join that may have more rows than its atoms
 }
 
-func (r *Run) joinTables(b *logical.Block, tables []*storage.Table, limit int64) *execution {
+// join takes a block through every step but its last pipeline, which the caller runs into a sink.
+// It returns nil if there is nothing to run, because the join has no rows.
+func (r *Run) join(b *logical.Block, w want) *execution {
+	tables, _ := r.inputs(b, noLimit)
+	return r.joinTables(b, tables, w)
+}
+
+func (r *Run) joinTables(b *logical.Block, tables []*storage.Table, w want) *execution {
 	timer := r.View.Clock
 	defer timer.Enter(timer.Enter(clock.Reduce))
 	// Filters are computed ahead only for a join. One that may stop early does without, if it can.
-	stops := !b.Grouped && limit != noLimit
-	data, report := r.prepare(variant{b, len(b.Atoms) > 1 && !stops, stops}, tables)
+	stops := !b.Grouped && w.limit != noLimit
+	v := variant{block: b, ahead: len(b.Atoms) > 1 && !stops, stops: stops}
+	if w.coded && w.limit == noLimit {
+		v.coded = r.codedPlaces(b, tables)
+	}
+	if w.siblings != nil {
+		v.coded, v.keys = v.coded&w.siblings.keys, true
+	}
+	data, report := r.prepare(v, tables, w.bound)
 	if stops && data != nil && report.program.plan.RepeatsFilter() {
 		r.Blocks = r.Blocks[:len(r.Blocks)-1]
-		data, report = r.prepare(variant{b, true, stops}, tables)
+		v.ahead = true
+		data, report = r.prepare(v, tables, w.bound)
 	}
-	if data == nil {
+	if data == nil || w.siblings != nil && data.MayExpand() {
 		return nil
+	}
+	x := r.newExecution(data, report)
+	if w.limit == noLimit && !w.eager {
+		if atoms := x.eagerAtoms(b, report.before); atoms != 0 {
+			r.Blocks = slices.DeleteFunc(r.Blocks, func(other *BlockReport) bool { return other == report })
+			return r.joinEagerly(b, atoms, w)
+		}
 	}
 	if r.Generated != nil {
 		r.Generated(report.program.forms.unit())
@@ -44,28 +67,32 @@ func (r *Run) joinTables(b *logical.Block, tables []*storage.Table, limit int64)
 		return nil
 	}
 	timer.Enter(clock.Compile)
-	code := r.loadCode(report.program)
-	report.native, report.CacheHit = code.native(), code.plugin.CacheHit()
-	return r.start(data, code, report)
+	x.loaded = r.loadCode(report.program)
+	report.native, report.CacheHit = x.loaded.native(), x.loaded.plugin.CacheHit()
+	x.start()
+	return x
 }
 
 // prepare reduces a block's tables, and plans the join of any rows that are left.
-func (r *Run) prepare(v variant, tables []*storage.Table) (*reduce.Result, *BlockReport) {
+func (r *Run) prepare(v variant, tables []*storage.Table, bound *reduce.Bound) (*reduce.Result, *BlockReport) {
 	r.View.Clock.Enter(clock.Reduce)
-	planned, data, report := r.reduce(v, tables)
+	planned, data, report := r.reduce(v, tables, bound)
 	if data != nil {
 		r.View.Clock.Enter(clock.Plan)
-		report.program = r.programNow(planned, data)
+		report.program, report.block = r.programNow(planned, data), planned.block
 	}
 	return data, report
 }
 
 // reduce reduces a block's tables, and gives no data if no row is left. It starts again without what has
 // let it down: a filter computed ahead, or a file of the cache.
-func (r *Run) reduce(v variant, tables []*storage.Table) (p *planned, data *reduce.Result, report *BlockReport) {
+func (r *Run) reduce(v variant, tables []*storage.Table, bound *reduce.Bound) (p *planned, data *reduce.Result, report *BlockReport) {
 	for {
 		p = r.plannedFor(v)
 		reducer := reduce.New(r.Env, p.Block, tables, r.Plan.Reduced)
+		if bound != nil {
+			reducer.Limit(bound)
+		}
 		err := fault.Catch(func() {
 			for step := reducer.Run(); step != nil; step = reducer.Run() {
 				r.computeFilter(p.filters[step.Atom], step)
@@ -77,6 +104,9 @@ func (r *Run) reduce(v variant, tables []*storage.Table) (p *planned, data *redu
 			v.ahead = false
 		case !errors.Is(err, storage.ErrDamaged):
 			fault.Try(err)
+			if data != nil {
+				r.computeFunctions(p.block, data)
+			}
 			return p, data, r.newReport(p.Graph, tables, reducer)
 		}
 	}
@@ -101,11 +131,14 @@ type variant struct {
 	block *logical.Block
 	ahead bool
 	stops bool // at a LIMIT
+	coded codedPlaces
+	keys  bool // the codes are grouped by, even if not by the block
 }
 
 // planned is what a variant keeps from one run to the next.
 type planned struct {
 	*reduce.Block
+	block    codedBlock
 	filters  []*computedFilter // by atom
 	programs []*program        // the latest few
 }
@@ -127,6 +160,9 @@ func (r *Run) inputs(b *logical.Block, limit int64) (tables []*storage.Table, wh
 	never := slices.ContainsFunc(b.Where, func(e *logical.Expr) bool {
 		return e.Op == logical.OpConst && (e.Value.Null || e.Value.Int == 0)
 	})
+	if !never && limit == noLimit {
+		r.computeSiblings(b)
+	}
 	tables, whole = make([]*storage.Table, len(b.Atoms)), true
 	for i, atom := range b.Atoms {
 		switch {
@@ -153,9 +189,10 @@ func (q *Query) plannedFor(v variant) *planned {
 		if v.ahead {
 			isFilter = isComputable
 		}
-		graph := hypergraph.New(v.block, isFilter)
+		block := newCodedBlock(v.block, v.coded, v.keys || v.block.Grouped)
+		graph := hypergraph.New(block.Block, isFilter)
 		graph.Stops = v.stops
-		p := &planned{Block: reduce.Prepare(graph)}
+		p := &planned{Block: reduce.Prepare(graph, block.coded), block: block}
 		for _, atom := range graph.Atoms {
 			p.filters = append(p.filters, newComputedFilter(atom))
 		}

@@ -96,7 +96,7 @@ func (r *Run) missing(data *reduce.Result, t storedTrie) (recipes []storage.Reci
 		return recipes
 	}
 	for _, c := range t.reads {
-		if sorted := r.sortedRecipe(data, c, recipe); !r.View.Has(sorted) {
+		if sorted := r.sortedRecipe(data, c, recipe); sorted != nil && !r.View.Has(sorted) {
 			recipes = append(recipes, sorted)
 		}
 	}
@@ -116,10 +116,22 @@ func (r *Run) trieRecipe(data *reduce.Result, t *ir.Trie) (recipe index.Trie, ok
 	return index.NewTrie(codings, t.Levels[0].Rep, t.Leaf), true
 }
 
-// sortedRecipe returns the recipe for a column of an atom in the order of a kept trie.
+// sortedRecipe returns the recipe for a column of an atom in the order of a kept trie. For codes
+// that is one for their text, or nil if they are the query's own.
 func (r *Run) sortedRecipe(data *reduce.Result, c *ir.Column, order index.Trie) index.Sorted {
 	if c.Type.Kind == ir.Key {
 		return index.SortedKeysOf(r.View, data.Coding(c.Relation.ID, c.ID), order)
 	}
-	return index.NewSortedValues(r.View, data.Source(c.Relation.ID, c.ID), order)
+	if source := data.Source(c.Relation.ID, c.ID); source != nil {
+		return index.NewSortedValues(r.View, source, order)
+	}
+	switch codes := data.CodesIn(c.Relation.ID, c.ID); {
+	case codes.Dictionary != nil:
+		return index.NewSortedValues(r.View, codes.Dictionary, order)
+	case codes.Key != nil:
+		if coding, kept := codes.Key.Coding(); kept {
+			return index.SortedKeysOf(r.View, coding, order)
+		}
+	}
+	return nil
 }

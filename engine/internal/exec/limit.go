@@ -99,7 +99,11 @@ func firstTry(limit int64) int64 {
 func (r *Run) collectAtLeast(b *logical.Block, limit int64) *column.Table {
 	for rows := firstTry(limit); ; rows *= tryGrowth {
 		tables, whole := r.inputs(b, rows)
-		if result := r.collect(b, tables, limit); whole || int64(result.Rows) >= limit {
+		result := r.inOwnScope(func() *column.Table { return r.collect(b, tables, limit) })
+		if limit == noLimit {
+			r.releaseInputs(b)
+		}
+		if whole || int64(result.Rows) >= limit {
 			return result
 		}
 	}

@@ -18,7 +18,8 @@ type BlockReport struct {
 	graph               *hypergraph.Graph
 	before, after       []int // each atom's rows
 	reduction           []reduce.Step
-	program             *program // nil if reduction left nothing to join
+	block               codedBlock // as it ran
+	program             *program   // nil if reduction left nothing to join
 	pipelines           []*pipelineReport
 }
 

@@ -10,7 +10,6 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/group"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
-	"github.com/trefoil-engine/trefoil/engine/internal/order"
 	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/ir"
@@ -28,12 +27,12 @@ func typesOf(fields []types.Field) []types.Type {
 
 // collect computes a block from the tables of its atoms: all of it, or at least limit rows.
 func (r *Run) collect(b *logical.Block, tables []*storage.Table, limit int64) *column.Table {
-	x, scope := r.joinTables(b, tables, limit), r.View.Scope
+	x, scope := r.joinTables(b, tables, want{limit: limit, coded: true}), r.View.Scope
 	switch {
 	case x != nil && b.Grouped:
-		return x.aggregateBlock(b, limit)
+		return x.decodeText(x.aggregateBlock(x.block.Block, limit))
 	case x != nil:
-		return x.materialise(x.last(), typesOf(b.Columns), limit, keepsOrder(b))
+		return x.decodeText(x.materialise(x.last(), typesOf(x.block.Columns), limit, keepsOrder(b)))
 	case b.Grouped:
 		return group.Merge(scope, []*group.Table{group.New(scope, groupsOf(b))})
 	}
@@ -90,36 +89,7 @@ func concat(s *mem.Scope, ts []types.Type, parts []*column.Table) *column.Table 
 	} else if len(parts) == 1 {
 		return parts[0]
 	}
-	whole := &column.Table{}
-	for _, part := range parts {
-		whole.Rows += part.Rows
-	}
-	column.CheckRows(whole.Rows)
-	for i, t := range ts {
-		var columns []*column.Column
-		for _, part := range parts {
-			columns = append(columns, part.Columns[i])
-		}
-		whole.Columns = append(whole.Columns, column.Concat(s, t, columns))
-	}
-	return whole
-}
-
-// top computes enough rows of a block to find its first few in some order.
-func (r *Run) top(b *logical.Block, keys []logical.SortKey, limit int) *column.Table {
-	ts, scope := typesOf(b.Columns), r.View.Scope
-	var tops []*order.Top
-	if x := r.join(b, noLimit); x != nil {
-		x.runPipeline(x.last(), sink{ts, noLimit, false, func(w *worker) {
-			top := order.NewTop(scope, ts, keys, limit)
-			tops, w.flush = append(tops, top), func(rows int) { top.Append(w.vectors, rows) }
-		}})
-	}
-	var parts []*column.Table
-	for _, top := range tops {
-		parts = append(parts, top.Table())
-	}
-	return concat(scope, ts, parts)
+	return column.ConcatTables(s, s, parts)
 }
 
 // aggregate runs a grouped pipeline into a table. It may stop at limit groups.
@@ -131,6 +101,7 @@ func (x *execution) aggregate(index int, spec group.Spec, limit int64) *column.T
 	for _, measure := range spec.Measures {
 		ts = append(ts, measure.Result)
 	}
+	spec.Eager = limit != noLimit
 	var tables []*group.Table
 	untilEnough(func(enough func()) {
 		x.runPipeline(index, sink{ts, noLimit, false, func(w *worker) {
@@ -169,13 +140,28 @@ func (x *execution) aggregateBlock(b *logical.Block, limit int64) *column.Table 
 func (x *execution) groupKey(b *logical.Block, i int) group.Key {
 	key, r := group.Key{Type: b.Columns[i].Type}, x.lowered.Ranges[i]
 	switch kind := key.Type.Kind(); {
-	case kind != types.KindInt && kind != types.KindBool:
+	case x.block.isCoded(i): // an encoding also sees the rows whose keys join nothing
+		key.Lo, key.Hi, key.Bounded = -1, int64(x.data.Codes(i).Entries.Len-1), true
+	case kind != types.KindInt && kind != types.KindBool, x.data.Determined[i]:
 	case r.Variable != nil:
 		key = x.keyOver(key.Type, r.Variable.ID)
 	case r.Column != nil:
 		key.Lo, key.Hi, key.Bounded = x.data.Bounds(r.Column.Atom, r.Column.Column)
+	case kind == types.KindBool:
+		key.Hi, key.Bounded = 1, true
+	default:
+		values := (&logical.Analysis{Column: x.rangeOf}).Range(b.Select[i])
+		key.Lo, key.Hi, key.Bounded = values.Lo, values.Hi, true
 	}
 	return key
+}
+
+func (x *execution) rangeOf(column *logical.Expr) logical.Range {
+	lo, hi, known := x.data.Bounds(column.Atom, column.Column)
+	if !known {
+		return logical.Range{}
+	}
+	return logical.Range{Lo: lo, Hi: hi}
 }
 
 // groupsOf returns the grouping of a block, whatever its data.

@@ -91,7 +91,7 @@ func (r *Run) streamRange(s *logical.Sort, out Output) {
 // would give. A worker that is ahead holds back a few records, and then waits.
 func (r *Run) streamJoin(b *logical.Block, out Output, limit int64) {
 	const mostHeld = 64
-	x := r.join(b, limit)
+	x := r.join(b, want{limit: limit})
 	if x == nil {
 		return
 	}

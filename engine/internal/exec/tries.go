@@ -77,8 +77,12 @@ func (x *execution) columnToRead(c *ir.Column) *column.Column {
 
 func (x *execution) sort(s *sortedRelation, c *ir.Column) *column.Column {
 	if s.recipe != nil && x.results[c.Relation] == nil {
-		if sorted := x.run.sortedRecipe(x.data, c, *s.recipe); x.run.View.Has(sorted) {
-			return sorted.Get(x.run.View)
+		if sorted := x.run.sortedRecipe(x.data, c, *s.recipe); sorted != nil && x.run.View.Has(sorted) {
+			values := sorted.Get(x.run.View)
+			if values.Codes != nil && c.Type.Kind != ir.String {
+				return codesOf(values)
+			}
+			return values
 		}
 	}
 	if c.Type.Kind == ir.Key {

@@ -31,17 +31,7 @@ func (s SemiJoin) density() float64 {
 	return min(float64(s.Set.Count)/float64(max(s.Key.encoding.Size, 1)), 1)
 }
 
-// sample returns a few of the rows: one from each stripe, at uneven places in case the data has a period.
-func (in *Input) sample() []int32 {
-	const stir = 2654435761
-	n := in.rows.N
-	sample := make([]int32, min(n, cost.SampleRows))
-	for i := range sample {
-		lo, hi := i*n/len(sample), (i+1)*n/len(sample)
-		sample[i] = in.rows.At(lo + i*stir%(hi-lo))
-	}
-	return sample
-}
+func (in *Input) sample() []int32 { return in.rows.Sample(cost.SampleRows) }
 
 // survival returns the fraction of a sample that passes a filter. It uses the sample up.
 func survival(f kernel.Filter, sample []int32) float64 {

@@ -109,7 +109,7 @@ func (j join) semiJoin(env filter.Env, in *filter.Input) filter.SemiJoin {
 		keys = index.OwnKeys(s, c, values, all)
 	case env.View.Has(domain) && domain.Get(env.View).CanEncode():
 		encoding = &filter.Encoding{Codes: domain.Get(env.View), Anchor: c, Kept: true}
-		keys = encoding.Codes.Encode(s, values, all)
+		encoding.Codes.Encode(s, values, all, keys)
 	default:
 		encoding = &filter.Encoding{Codes: index.NewCodes(s, values, all, false, keys), Anchor: c}
 		env.Wishes.Add(domain, regret)

@@ -72,8 +72,13 @@ func (in *Input) dense(rows int) bool {
 // Filtered reports whether every predicate has been applied.
 func (in *Input) Filtered() bool { return len(in.pending) == 0 }
 
-// Source returns a column of the table.
-func (in *Input) Source(i int) *storage.Column { return in.table.Columns[i] }
+// Source returns a column of the table, or nil for one of codes.
+func (in *Input) Source(i int) *storage.Column {
+	if i >= len(in.table.Columns) {
+		return nil
+	}
+	return in.table.Columns[i]
+}
 
 // Rows returns the rows that are left. They are listed unless the input is Whole.
 func (in *Input) Rows() kernel.Rows {
@@ -172,8 +177,11 @@ func (in *Input) readCost(i int) float64 {
 
 // Range returns bounds on an integer column in the rows that are left. If all are NULL, lo > hi.
 func (in *Input) Range(i int) (lo, hi int64) {
-	if zones := in.zones(i, cost.BuildZones*float64(in.rows.N)); zones != nil {
-		return zones.Lo, zones.Hi
+	// A few rows that have been read cost little to measure, and may span far less than their table does.
+	if in.rows.N > cost.MeasuredRows || in.dense(in.rows.N) || in.columns[i] == nil {
+		if zones := in.zones(i, cost.BuildZones*float64(in.rows.N)); zones != nil {
+			return zones.Lo, zones.Hi
+		}
 	}
 	values := in.Column(i)
 	measured := index.Measure(in.scope(), values, in.rows)

@@ -44,11 +44,9 @@ func (k *Key) Encode(e *Encoding) { k.encoding = e }
 func (k *Key) Range() (lo, hi int64) { return k.input.Range(k.column) }
 
 // Intern returns codes for the values in the rows that are left. They must become the key's encoding.
-func (k *Key) Intern(nullJoins bool) *index.Codes {
-	in := k.input
-	values := in.Column(k.column)
-	k.values = mem.Scratch[int32](in.scope(), in.size)
-	return index.NewCodes(in.scope(), values, in.rows, nullJoins, k.values)
+func (k *Key) Intern(nullJoins bool) (codes *index.Codes) {
+	codes, k.values = k.input.intern(k.column, nullJoins)
+	return codes
 }
 
 // coding returns what names the key's indexes, and whether it can have any.
@@ -78,13 +76,23 @@ func (k *Key) Values() []int32 {
 	}
 	keys := k.fromKept()
 	if keys == nil {
-		in := k.input
-		values := in.Column(k.column)
-		keys = k.encode(in.scope(), values, in.rows)
+		keys = k.fromColumn()
 		k.wishForKeys()
 	}
 	k.values = keys
 	return keys
+}
+
+func (k *Key) fromColumn() []int32 {
+	in, codes := k.input, k.encoding.Codes
+	if in.streamsText(k.column) {
+		return in.streamCodes(k.column, func(s *mem.Scope, values *column.Column, keys []int32) {
+			codes.Encode(s, values, kernel.Rows{N: values.Len}, keys)
+		})
+	}
+	values := in.Column(k.column)
+	in.wishForCodes(k.column, values)
+	return k.encode(in.scope(), values, in.rows)
 }
 
 // fromKept returns keys from what is kept, or nil if they are to be made of the column.
@@ -113,7 +121,9 @@ func (k *Key) sortedKeys(coding index.Coding) index.SortedKeys {
 // encode returns the keys of some rows of the column's values, by row.
 func (k *Key) encode(s *mem.Scope, values *column.Column, rows kernel.Rows) []int32 {
 	if codes := k.encoding.Codes; codes != nil {
-		return codes.Encode(s, values, rows)
+		keys := mem.Scratch[int32](s, values.Len)
+		codes.Encode(s, values, rows, keys)
+		return keys
 	}
 	return index.OwnKeys(s, k.Source(), values, rows)
 }

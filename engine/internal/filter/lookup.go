@@ -66,7 +66,7 @@ func (in *Input) lookUpStrings(c *condition, source *storage.Column) Access {
 		return noAccess
 	}
 	p, values := c.predicate, in.View.ColumnAt(source, kernel.Rows{})
-	if own := in.columns[c.columns[0]]; values.Codes != nil && !values.Dictionary || own != nil && !sameEntries(own, values) {
+	if own := in.columns[c.columns[0]]; values.Codes != nil && !values.Dictionary || own != nil && !column.SameEntries(own, values) {
 		return noAccess
 	}
 	entries := len(values.Offsets) - 1
@@ -86,10 +86,6 @@ func (in *Input) lookUpStrings(c *condition, source *storage.Column) Access {
 		return noAccess
 	}
 	return lookUp(c, testing, func() { c.accept(p.accepted(in.scope(), values, p.expr, true, ranges)) })
-}
-
-func sameEntries(a, b *column.Column) bool {
-	return len(a.Offsets) > 0 && &a.Offsets[0] == &b.Offsets[0]
 }
 
 // search looks a predicate up in a bigram index. A dictionary's candidates are tested at once.

@@ -47,17 +47,14 @@ func (s SemiJoin) skip() *storage.Skip {
 // values returns what the keys of a small set stand for, or nil if that is not known.
 func (s SemiJoin) values() (values []types.Value) {
 	codes := s.Key.encoding.Codes
-	if s.Set.Count > cost.SkippedKeys || codes != nil && codes.Ints == nil && codes.Strings == nil {
+	if s.Set.Count > cost.SkippedKeys || codes != nil && codes.Values == nil {
 		return nil
 	}
 	for _, key := range s.Set.Keys() {
-		switch {
-		case codes == nil:
+		if codes == nil {
 			values = append(values, types.Value{Int: int64(key)})
-		case codes.Ints != nil:
-			values = append(values, codes.Ints.Value(int(key)))
-		default:
-			values = append(values, types.Value{String: codes.Strings[key]})
+		} else {
+			values = append(values, codes.Values.Value(int(key)))
 		}
 	}
 	return values

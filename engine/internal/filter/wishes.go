@@ -1,9 +1,11 @@
 package filter
 
 import (
+	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/index"
 	"github.com/trefoil-engine/trefoil/engine/internal/storage"
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
 // alternative is an access that an index would have offered, if it existed.
@@ -60,4 +62,18 @@ func (k *Key) wishForKeys() {
 		saved = cost.Encode
 	}
 	k.input.Wishes.Add(index.Keys(coding), saved*float64(k.input.rows.N))
+}
+
+// wishForCodes notes that the rows that are left of some values have had to be hashed.
+func (in *Input) wishForCodes(i int, values *column.Column) {
+	if c := in.Source(i); c.Stored() && c.Type.Kind() == types.KindString && !values.Dictionary {
+		in.wishForHashed(c, in.rows.N)
+	}
+}
+
+// wishForHashed wishes for the dictionary of a column of text, of which so many rows were hashed.
+func (in *Input) wishForHashed(c *storage.Column, rows int) {
+	if r := (storage.Dictionary{Column: c}); !in.View.Has(r) {
+		in.Wishes.Add(r, cost.Encode*float64(rows))
+	}
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // fold adds a batch to measure m. NULLs are dealt with here, so that the loops below see none.
-func (t *Table) fold(m int, v *column.Vector, n int) {
+func (t *table) fold(m int, v *column.Vector, n int) {
 	op, state, groups := t.spec.Measures[m].Op, &t.columns[len(t.spec.Keys)+m], t.numbers
 	if v.HasNull(n) {
 		v, groups = t.withoutNulls(m, v, n)
@@ -20,6 +20,9 @@ func (t *Table) fold(m int, v *column.Vector, n int) {
 		state.revive(v, groups, op >= ir.Min)
 	}
 	switch kind := v.Type.Kind(); {
+	case t.uniform && len(groups) > 1 && op <= ir.Sum && kind == types.KindFloat:
+		state.Floats[groups[0]] += sumFloats(v.Floats[:len(groups)])
+	case t.uniform && len(groups) > 1 && op <= ir.Sum && kind == types.KindInt && addTotal(op, state, groups[:1], v.Ints[:len(groups)]):
 	case op == ir.Counting:
 		addCounts(state.Ints, groups, v.Ints)
 	case op == ir.Sum && kind == types.KindFloat:
@@ -40,7 +43,7 @@ func (t *Table) fold(m int, v *column.Vector, n int) {
 }
 
 // withoutNulls returns the values of a batch that are not NULL, and their groups.
-func (t *Table) withoutNulls(m int, v *column.Vector, n int) (*column.Vector, []int32) {
+func (t *table) withoutNulls(m int, v *column.Vector, n int) (*column.Vector, []int32) {
 	t.rows, t.picked = sized(t.rows, n), sized(t.picked, n)
 	rows := kernel.Unmarked(v.Nulls[:n], t.rows)
 	for i, row := range rows {
@@ -64,6 +67,35 @@ func (s *store) revive(v *column.Vector, groups []int32, seed bool) {
 			s.Nulls[g], s.nulls = false, s.nulls-1
 		}
 	}
+}
+
+// addTotal adds up some integers for one group. It does nothing, and says so, if that might overflow.
+func addTotal(op ir.MeasureOp, state *store, group []int32, values []int64) bool {
+	const safe = 1 << 51 // times the rows of a batch
+	var total, sizes int64
+	for _, v := range values {
+		total, sizes = total+v, sizes|(v+safe)
+	}
+	switch {
+	case uint64(sizes) >= 2*safe:
+		return false
+	case op == ir.Counting:
+		addCounts(state.Ints, group, []int64{total})
+	default:
+		addInts(state.Wides, group, []int64{total})
+	}
+	return true
+}
+
+func sumFloats(values []float64) float64 {
+	var even, odd float64
+	for ; len(values) > 1; values = values[2:] {
+		even, odd = even+values[0], odd+values[1]
+	}
+	if len(values) > 0 {
+		even += values[0]
+	}
+	return even + odd
 }
 
 func addCounts(counts []int64, groups []int32, values []int64) {

@@ -6,11 +6,20 @@
 // results. The clover query grouped by x with COUNT(*) has the key x and one measure, to which each
 // x adds the product of its counts in r, s and t.
 //
-// A batch of rows first gets group numbers, and then each measure runs one loop.
+// Keys with known ranges are first packed into words. A batch of rows then gets group numbers, from an
+// array if there is one word of a small range and otherwise by hashing, and each measure runs one loop.
+//
+// A hash table that has outgrown the cache misses it on every row. That is worth it only while most rows
+// meet a group that is there. Otherwise rows are dealt into radix partitions as they are, and at the end
+// each partition is grouped within the cache. If a sample shows that rows do repeat after all, the table
+// takes them back, so memory stays proportional to the groups.
 package group
 
 import (
+	"slices"
+
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/ir"
@@ -20,6 +29,8 @@ import (
 type Spec struct {
 	Keys     []Key
 	Measures []Measure
+	// Eager says that each row must have its group when Add returns, for Numbers or Groups.
+	Eager bool
 }
 
 // Key is a column to group by. If it is Bounded, its values are integers from Lo to Hi, or NULL.
@@ -27,40 +38,36 @@ type Key struct {
 	Type    types.Type
 	Lo, Hi  int64
 	Bounded bool
+	// Determined says that rows which agree on the keys that are not agree on this one too.
+	Determined bool
 }
 
 // Measure is a column to fold.
 type Measure struct {
-	// Op is not Any. Counting adds Ints that are never NULL, and Sum adds kinds Int and Wide into a Wide;
-	// both fail on overflow. Among floats, NaN is the greatest.
+	// Counting adds Ints that are never NULL, and Sum adds kinds Int and Wide into a Wide; both fail on
+	// overflow. Among floats, NaN is the greatest. Any keeps the value of the first row.
 	Op     ir.MeasureOp
 	Result types.Type
 }
 
 // Table is the groups that one goroutine has seen. It copies the text of keys, and not that of measures.
 type Table struct {
-	scope   *mem.Scope
-	spec    Spec
-	index   index
-	groups  int
-	columns []store // keys, then measures, each by group
-
-	// Buffers for one batch.
-	numbers, fresh, rows, picked []int32
-	dense                        []*column.Vector // by measure: the values that are not NULL
+	packing *packing
+	groups  *table
+	rows    int         // that it has been given
+	pending *partitions // rows that have not been grouped; nil if all are
+	settled bool        // no row will be left pending again
 }
 
 // New returns a table with no groups.
 func New(s *mem.Scope, spec Spec) *Table {
-	t := &Table{scope: s, spec: spec, index: newIndex(s, spec.Keys), dense: make([]*column.Vector, len(spec.Measures))}
-	t.columns = make([]store, 0, len(spec.Keys)+len(spec.Measures))
-	for _, key := range spec.Keys {
-		t.columns = append(t.columns, newKeyStore(s, key.Type))
-	}
-	for _, measure := range spec.Measures {
-		t.columns = append(t.columns, newStore(s, measure.Result))
-	}
-	return t
+	p := newPacking(spec)
+	return &Table{packing: p, groups: newTable(s, p.packed, 0), settled: spec.Eager || hasText(p.packed.Keys)}
+}
+
+// hasText reports whether rows must be grouped before their vectors are used again.
+func hasText(keys []Key) bool {
+	return slices.ContainsFunc(keys, func(k Key) bool { return k.Type.Kind() == types.KindString })
 }
 
 // Add folds in the first n rows, at most column.BatchRows, of the keys and then the measures.
@@ -68,59 +75,31 @@ func (t *Table) Add(vectors []*column.Vector, n int) {
 	if n == 0 {
 		return
 	}
-	t.numbers = sized(t.numbers, n)
-	t.number(vectors)
-	for m := range t.spec.Measures {
-		t.fold(m, vectors[len(t.spec.Keys)+m], n)
-	}
-}
-
-// Numbers returns the group of each row of the last Add, until the next.
-func (t *Table) Numbers() []int32 { return t.numbers }
-
-// Groups returns how many groups the table has.
-func (t *Table) Groups() int { return t.groups }
-
-// open starts the groups that the batch is the first to have, and returns a row of each.
-func (t *Table) open(vectors []*column.Vector, groups int) []int32 {
-	if groups == t.groups {
-		return nil
-	}
-	t.fresh = rowsOfNew(t.fresh, t.numbers, t.groups, groups)
-	for i := range t.columns {
-		if m := i - len(t.spec.Keys); m >= 0 && t.spec.Measures[m].Op <= ir.Sum {
-			t.columns[i].appendZeros(vectors[i], t.fresh)
-		} else {
-			t.columns[i].appendRows(vectors[i], t.fresh)
+	vectors = t.packing.pack(vectors, n)
+	t.rows += n
+	if t.pending == nil {
+		t.groups.add(vectors, n)
+		if !t.settled && t.groups.outgrewCache() && t.rows < cost.GroupRepeats*t.groups.count {
+			t.pending = newPartitions(t.groups.scope, len(t.packing.packed.Keys))
 		}
+		return
 	}
-	t.groups = groups
-	return t.fresh
+	t.pending.add(vectors, n)
+	if t.pending.repeats() {
+		t.pending.flush()
+		for i := range cost.Partitions {
+			t.pending.each(i, t.groups.add)
+		}
+		t.pending.free()
+		t.pending, t.settled = nil, true
+	}
 }
 
-// rowsOfNew returns, in buffer, a row that has each of the numbers from old up to count.
-func rowsOfNew(buffer, numbers []int32, old, count int) []int32 {
-	// Older numbers land in a spare slot, which saves a branch that cannot be predicted.
-	fresh := count - old
-	buffer = sized(buffer, fresh+1)
-	for row, number := range numbers {
-		buffer[min(uint(int(number)-old), uint(fresh))] = int32(row)
-	}
-	return buffer[:fresh]
-}
+// Numbers returns the group of each row of the last Add to an Eager table, until the next.
+func (t *Table) Numbers() []int32 { return t.groups.numbers }
 
-// sized returns a buffer of n arbitrary values. Buffers grow with the batches, so that a query of a
-// few rows allocates little.
-func sized[T bool | int32 | int64](buffer []T, n int) []T {
-	if n > cap(buffer) {
-		return make([]T, n, max(n, min(4*n, column.BatchRows+1)))
-	}
-	return buffer[:n]
-}
+// Groups returns how many groups an Eager table has.
+func (t *Table) Groups() int { return t.groups.count }
 
-func (t *Table) free() {
-	t.index.free()
-	for i := range t.columns {
-		t.columns[i].free()
-	}
-}
+// Result returns the groups of an Eager table in the order of their numbers. It uses the table up.
+func (t *Table) Result(s *mem.Scope) *column.Table { return t.packing.unpack(s, t.groups.result(s)) }

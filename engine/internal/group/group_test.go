@@ -12,6 +12,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/column/columntest"
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/group"
+	"github.com/trefoil-engine/trefoil/engine/internal/storage/storagetest"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/ir"
 )
@@ -20,6 +21,8 @@ var (
 	bigint, hugeint = types.Of(types.Int64), types.Of(types.Int128)
 	double, text    = types.Of(types.Float64), types.Of(types.Text)
 )
+
+func TestMain(m *testing.M) { storagetest.RunTiny(m) }
 
 // input is n random rows for a Spec, by column.
 type input struct {
@@ -151,7 +154,7 @@ func check(t *testing.T, r *rand.Rand, in *input, workers, threads int) {
 func TestAgainstAMap(t *testing.T) {
 	for seed := range uint64(250) {
 		r := rand.New(rand.NewPCG(seed, 1))
-		in := &input{n: []int{0, 5, 300, 9000}[r.IntN(4)]}
+		in := &input{n: []int{0, 5, 300, 3000}[r.IntN(4)]}
 		for range r.IntN(5) {
 			in.addKey(r, []int{2, 90, 9000}[r.IntN(3)])
 		}
@@ -163,16 +166,47 @@ func TestAgainstAMap(t *testing.T) {
 }
 
 func TestManyGroupsOnManyThreads(t *testing.T) {
-	for seed := range uint64(3) {
+	for seed := range uint64(6) {
 		r := rand.New(rand.NewPCG(seed, 2))
-		in := &input{n: 80_000}
-		for _, pool := range []int{80_000, 500, 500} {
+		in := &input{n: 8000}
+		for _, pool := range []int{8000, 500, 500} {
 			in.addKey(r, pool)
 		}
 		for range 3 {
 			in.addMeasure(r)
 		}
 		check(t, r, in, 5, 8)
+	}
+}
+
+func TestKeysInOrderAndKeysThatOthersDetermine(t *testing.T) {
+	for seed := range uint64(20) {
+		r := rand.New(rand.NewPCG(seed, 3))
+		in := &input{n: 6000, types: []types.Type{bigint, bigint}, columns: make([][]types.Value, 2)}
+		in.spec.Keys = []group.Key{{Type: bigint, Hi: 6000, Bounded: seed%2 == 0}, {Type: bigint, Determined: true}}
+		for row := range int64(in.n) {
+			key := row / (1 << (seed % 13))
+			in.columns[0], in.columns[1] = append(in.columns[0], types.Value{Int: key}), append(in.columns[1], types.Value{Null: key%3 == 0, Int: key % 3})
+		}
+		for range 4 {
+			in.addMeasure(r)
+		}
+		check(t, r, in, 2, 2)
+	}
+}
+
+func TestRowsThatRepeatAreNotHeld(t *testing.T) {
+	const groups, batches = 5000, 400
+	s, r, v := columntest.Scope(t, 1), rand.New(rand.NewPCG(1, 4)), column.NewVector(bigint, false)
+	table := group.New(s, group.Spec{Keys: []group.Key{{Type: bigint}}})
+	for range batches {
+		for i := range v.Ints {
+			v.Ints[i] = r.Int64N(groups) << 20
+		}
+		table.Add([]*column.Vector{v}, column.BatchRows)
+	}
+	if table.Groups() != groups {
+		t.Errorf("%d of %d groups have been formed, and other rows are pending", table.Groups(), groups)
 	}
 }
 

@@ -31,14 +31,14 @@ type hashed struct {
 	rows    []int32
 }
 
-func newHashed(s *mem.Scope, keys int) *hashed {
-	return &hashed{scope: s, groups: intern.New(s, types.KindInt, 0), stored: make([][]int64, keys), words: make([][]int64, keys)}
+func newHashed(s *mem.Scope, keys, sizeHint int) *hashed {
+	return &hashed{scope: s, groups: intern.New(s, types.KindInt, sizeHint), stored: make([][]int64, keys), words: make([][]int64, keys)}
 }
 
 // seed keeps data that was made to collide from doing so.
 var seed = rand.Uint64()
 
-func (h *hashed) number(t *Table, vectors []*column.Vector) {
+func (h *hashed) number(t *table, vectors []*column.Vector) {
 	n := len(t.numbers)
 	h.hashes, h.differs, h.rows = sized(h.hashes, n), sized(h.differs, n), sized(h.rows, n)
 	clear(h.hashes)
@@ -80,7 +80,7 @@ func (h *hashed) next(hash int64, vectors []*column.Vector, row int32) int64 {
 	return hash
 }
 
-func (h *hashed) open(t *Table, vectors []*column.Vector) {
+func (h *hashed) open(t *table, vectors []*column.Vector) {
 	fresh := t.open(vectors, h.groups.Len())
 	for k, words := range h.words {
 		if vectors[k].Type.Kind() != types.KindString {

@@ -1,6 +1,8 @@
 package group
 
 import (
+	"bytes"
+
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
@@ -35,27 +37,12 @@ func newKeyStore(s *mem.Scope, t types.Type) store {
 
 func (s *store) text(i int32) string { return mem.String(s.bytes[s.offsets[i]:s.offsets[i+1]]) }
 
-// copyTo sets the first values of v to some of the store's.
-func (s *store) copyTo(v *column.Vector, rows []int32) {
-	if s.offsets == nil {
-		v.Pick(0, &s.Vector, rows)
-		return
-	}
-	for i, row := range rows {
-		v.Strings[i] = s.text(row)
-		if v.Nulls != nil {
-			v.Nulls[i] = s.IsNull(int(row))
-		}
-	}
-}
-
 func extend[T mem.Plain](s *mem.Scope, values []T, n int) []T {
 	return mem.Grow(s, values, n)[:len(values)+n]
 }
 
-// extend adds a slot of arbitrary contents for each of the given rows of from.
-func (s *store) extend(from *column.Vector, rows []int32) {
-	n := len(rows)
+// extend adds n slots of arbitrary contents, of which so many will be NULL.
+func (s *store) extend(n, nulls int) {
 	switch s.Type.Kind() {
 	case types.KindBool, types.KindInt:
 		s.Ints = extend(s.scope, s.Ints, n)
@@ -76,13 +63,7 @@ func (s *store) extend(from *column.Vector, rows []int32) {
 		}
 		s.Strings = s.Strings[:s.count+n]
 	}
-	s.count += n
-	if from.Nulls != nil {
-		nulls := mem.View[byte](from.Nulls)
-		for _, row := range rows {
-			s.nulls += int(nulls[row])
-		}
-	}
+	s.count, s.nulls = s.count+n, s.nulls+nulls
 	if s.Nulls != nil {
 		s.Nulls = extend(s.scope, s.Nulls, n)
 	} else if s.nulls > 0 {
@@ -90,9 +71,35 @@ func (s *store) extend(from *column.Vector, rows []int32) {
 	}
 }
 
+func nullsAt(v *column.Vector, rows []int32) (count int) {
+	if nulls := mem.View[byte](v.Nulls); nulls != nil {
+		for _, row := range rows {
+			count += int(nulls[row])
+		}
+	}
+	return count
+}
+
+// appendAll adds the first n values of from, to a store that is not of keys.
+func (s *store) appendAll(from *column.Vector, n int) {
+	at, added := s.count, from.Slice(0, n)
+	s.extend(n, bytes.Count(mem.View[byte](added.Nulls), []byte{1}))
+	to := s.Slice(at, s.count)
+	copy(to.Ints, added.Ints)
+	copy(to.Wides, added.Wides)
+	copy(to.Floats, added.Floats)
+	copy(to.Strings, added.Strings)
+	clear(to.Nulls[copy(to.Nulls, added.Nulls):])
+}
+
+// reset empties such a store, and keeps its memory.
+func (s *store) reset() {
+	s.Vector, s.count, s.nulls = s.Slice(0, 0), 0, 0
+}
+
 func (s *store) appendRows(from *column.Vector, rows []int32) {
 	at := s.count
-	s.extend(from, rows)
+	s.extend(len(rows), nullsAt(from, rows))
 	if s.offsets == nil {
 		s.Pick(at, from, rows)
 		return
@@ -101,24 +108,24 @@ func (s *store) appendRows(from *column.Vector, rows []int32) {
 	for _, row := range rows {
 		size += len(from.Strings[row])
 	}
-	bytes, offsets := mem.Grow(s.scope, s.bytes, size), mem.Grow(s.scope, s.offsets, len(rows))
+	text, offsets := mem.Grow(s.scope, s.bytes, size), mem.Grow(s.scope, s.offsets, len(rows))
 	for i, row := range rows {
 		null := from.IsNull(int(row))
 		if !null {
-			bytes = append(bytes, from.Strings[row]...)
+			text = append(text, from.Strings[row]...)
 		}
 		if s.Nulls != nil {
 			s.Nulls[at+i] = null
 		}
-		offsets = append(offsets, int64(len(bytes)))
+		offsets = append(offsets, int64(len(text)))
 	}
-	s.bytes, s.offsets = bytes, offsets
+	s.bytes, s.offsets = text, offsets
 }
 
 // appendZeros adds a zero for each of the given rows of from, which is NULL where that row is.
 func (s *store) appendZeros(from *column.Vector, rows []int32) {
 	at := s.count
-	s.extend(from, rows)
+	s.extend(len(rows), nullsAt(from, rows))
 	added := s.Slice(at, s.count)
 	clear(added.Ints)
 	clear(added.Wides)
@@ -160,10 +167,14 @@ func (s *store) validity() []byte {
 func (s *store) free() {
 	mem.Free(s.scope, s.offsets)
 	mem.Free(s.scope, s.bytes)
-	mem.Free(s.scope, s.Nulls)
-	mem.Free(s.scope, s.Ints)
-	mem.Free(s.scope, s.Wides)
-	mem.Free(s.scope, s.Floats)
-	s.scope.Charge(-int64(cap(s.Strings)) * stringHeaderBytes)
+	freeVector(s.scope, &s.Vector)
 	*s = newStore(s.scope, s.Type)
+}
+
+func freeVector(s *mem.Scope, v *column.Vector) {
+	mem.Free(s, v.Nulls)
+	mem.Free(s, v.Ints)
+	mem.Free(s, v.Wides)
+	mem.Free(s, v.Floats)
+	s.Charge(-int64(cap(v.Strings)) * stringHeaderBytes)
 }

@@ -97,6 +97,9 @@ func (g *Graph) Exprs() []*logical.Expr {
 	}
 	for _, atom := range g.Atoms {
 		exprs = append(exprs, atom.Conditions...)
+		if atom.Weight != nil {
+			exprs = append(exprs, atom.Weight)
+		}
 	}
 	return exprs
 }

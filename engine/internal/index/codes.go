@@ -1,8 +1,6 @@
 package index
 
 import (
-	"slices"
-
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/intern"
@@ -17,110 +15,100 @@ import (
 // the key -1.
 type Codes struct {
 	Size int
-	// Ints has the value of each code, for a column of kind Int whose NULLs join nothing. Strings is the
-	// same for kind String, if they are few.
-	Ints    *column.Column
-	Strings []string
+	// Values has the value of each code, if they are of kind String, or of kind Int and NULLs join nothing.
+	// Codes that came from disk have no strings.
+	Values *column.Column
 
-	table     *intern.Table // nil if the codes came from disk
+	finder    intern.Finder // nil if the codes came from disk
 	nullJoins bool
+	ofEntries bool
 }
 
 // NewCodes returns the codes of some rows of a column, and writes their keys, by row.
 // If NULL joins NULL, it has the code 0, whether or not a row is NULL.
 func NewCodes(s *mem.Scope, values *column.Column, rows kernel.Rows, nullJoins bool, keys []int32) *Codes {
-	kind := values.Type.Kind()
-	c := &Codes{table: intern.New(s, kind, min(rows.N, cost.CachedSlots/2)), nullJoins: nullJoins}
-	v, codes := column.NewVector(values.Type, values.Valid != nil), make([]int32, column.BatchRows)
-	if nullJoins {
-		null := column.NewVector(values.Type, true)
-		null.Nulls[0] = true
-		c.table.Add(null, 1, codes)
-	}
-	var ints []int64
-	for lo := 0; lo < rows.N; lo += column.BatchRows {
-		s.Check()
-		n := read(v, values, rows, lo)
-		c.table.Add(v, n, codes)
-		c.Size = c.table.Len()
-		switch {
-		case nullJoins:
-		case kind == types.KindInt:
-			ints = scatter(mem.Grow(s, ints, n)[:c.Size], codes[:n], v.Ints)
-		case kind == types.KindString && c.Size <= cost.SkippedKeys:
-			c.Strings = scatter(slices.Grow(c.Strings, n)[:c.Size], codes[:n], v.Strings)
-		default:
-			c.Strings = nil
+	isInt := values.Type.Kind() == types.KindInt && !nullJoins
+	if isInt && rows.N > cost.CachedSlots {
+		if ranks := intern.NewRanks(s, values, rows, keys); ranks != nil {
+			return &Codes{Size: len(ranks.Values), Values: intColumn(ranks.Values), finder: ranks}
 		}
-		c.store(keys, rows, lo, v, codes[:n])
 	}
-	c.Size = c.table.Len()
-	if kind == types.KindInt && !nullJoins {
-		c.Ints = &column.Column{Type: types.Of(types.Int64), Len: c.Size, I64: ints}
+	table := newTable(s, values.Type, rows.N, nullJoins)
+	table.AddRows(s, values, rows, keys)
+	c := codesOf(table, values.Type, nullJoins)
+	if isInt {
+		c.Values = intColumn(mem.Scratch[int64](s, c.Size))
+		for lo, hi := range s.Pieces(rows.N) {
+			for i := lo; i < hi; i++ {
+				if row := rows.At(i); keys[row] >= 0 {
+					c.Values.I64[keys[row]] = values.Int(int(row))
+				}
+			}
+		}
 	}
 	return c
 }
 
-func scatter[T int64 | string](byCode []T, codes []int32, values []T) []T {
-	for i, code := range codes {
-		byCode[code] = values[i]
+// QueryCodes is NewCodes for codes that no index will hold. Their order is then free, and some may be unused.
+func QueryCodes(s *mem.Scope, values *column.Column, rows kernel.Rows, nullJoins bool, keys []int32) *Codes {
+	if values.Codes == nil || 2*values.Entries() > rows.N {
+		return NewCodes(s, values, rows, nullJoins, keys)
 	}
-	return byCode
+	table := newTable(s, values.Type, values.Entries(), nullJoins)
+	table.AddEntries(s, values, rows, keys)
+	return codesOf(table, values.Type, nullJoins)
+}
+
+// ScanCodes is QueryCodes for text that is read chunk by chunk, and never held whole. Scan
+// calls code for each chunk.
+func ScanCodes(s *mem.Scope, t types.Type, scan func(code func(*mem.Scope, *column.Column, []int32)), nullJoins bool) *Codes {
+	table := newTable(s, t, cost.CachedSlots, nullJoins)
+	scan(table.AddShared)
+	return codesOf(table, t, nullJoins)
+}
+
+// EntryCodes returns the codes of columns of text that all have the Distinct entries of this one. Their own
+// codes are their keys, and no other column can be encoded.
+func EntryCodes(values *column.Column) *Codes {
+	return &Codes{Size: values.Entries(), Values: values.EntryColumn(), ofEntries: true}
+}
+
+func newTable(s *mem.Scope, t types.Type, rows int, nullJoins bool) *intern.Table {
+	table := intern.New(s, t.Kind(), min(rows, cost.CachedSlots/4))
+	if nullJoins {
+		table.AddNull()
+	}
+	return table
+}
+
+func codesOf(table *intern.Table, t types.Type, nullJoins bool) *Codes {
+	c := &Codes{Size: table.Len(), finder: table, nullJoins: nullJoins}
+	if t.Kind() == types.KindString {
+		c.Values = table.Text(t)
+	}
+	return c
+}
+
+func intColumn(values []int64) *column.Column {
+	return &column.Column{Type: types.Of(types.Int64), Len: len(values), I64: values}
 }
 
 // NullJoins reports whether NULL has a code.
 func (c *Codes) NullJoins() bool { return c.nullJoins }
 
 // CanEncode reports whether Encode can be called. Codes that came from disk lack their hash table.
-func (c *Codes) CanEncode() bool { return c.table != nil }
+func (c *Codes) CanEncode() bool { return c.finder != nil }
 
-// Encode returns the keys of some rows of a column, by row.
-func (c *Codes) Encode(s *mem.Scope, values *column.Column, rows kernel.Rows) []int32 {
-	keys := mem.Scratch[int32](s, values.Len)
-	batches := (rows.N + column.BatchRows - 1) / column.BatchRows
-	s.Ranges(batches, max(cost.TaskRows/column.BatchRows, 1), func(_, first, end int) {
-		v, codes := column.NewVector(values.Type, values.Valid != nil), make([]int32, column.BatchRows)
-		for lo := first * column.BatchRows; lo < end*column.BatchRows; lo += column.BatchRows {
-			n := read(v, values, rows, lo)
-			c.table.Find(v, n, codes)
-			c.store(keys, rows, lo, v, codes[:n])
-		}
-	})
-	return keys
-}
-
-func (c *Codes) store(keys []int32, rows kernel.Rows, lo int, v *column.Vector, codes []int32) {
-	for i, code := range codes {
-		if v.Nulls != nil && v.Nulls[i] && !c.nullJoins {
-			code = -1
-		}
-		keys[rows.At(lo+i)] = code
+// Encode writes the keys of some rows of a column, by row.
+func (c *Codes) Encode(s *mem.Scope, values *column.Column, rows kernel.Rows, keys []int32) {
+	if !c.ofEntries {
+		intern.FindRows(s, c.finder, values, rows, keys)
+		return
 	}
-}
-
-// read fills v with the values of the rows from the lo-th on, and returns how many.
-func read(v *column.Vector, values *column.Column, rows kernel.Rows, lo int) int {
-	hi := min(rows.N, lo+column.BatchRows)
-	if rows.List == nil {
-		values.Read(v, lo, hi)
-		return hi - lo
+	mem.Copy(s, keys, values.Codes)
+	if values.Valid != nil {
+		kernel.FillNulls(s, keys, values.Valid, -1)
 	}
-	for i, row := range rows.List[lo:hi] {
-		switch {
-		case v.Ints != nil:
-			v.Ints[i] = values.Int(int(row))
-		case v.Strings != nil:
-			v.Strings[i] = values.String(int(row))
-		case v.Floats != nil:
-			v.Floats[i] = values.F64[row]
-		default:
-			v.Wides[i] = values.Wide[row]
-		}
-		if v.Nulls != nil {
-			v.Nulls[i] = values.IsNull(int(row))
-		}
-	}
-	return hi - lo
 }
 
 // OwnKeys returns the keys, by row, of some rows of an integer column whose values are their codes.

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/cost"
+	"github.com/trefoil-engine/trefoil/engine/internal/intern"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/storage"
@@ -26,7 +26,7 @@ func (r Domain) String() string { return "domain of " + r.Anchor.Name }
 
 // Describe implements storage.Recipe.
 func (r Domain) Describe() storage.Description {
-	const bytesPerRow = 32 // a slot of a table that is half full, or a string's header and its key
+	const bytesPerRow = 32 // a slot of a table that is half full, or a short string and its key
 	rows := r.Anchor.Rows
 	return storage.Description{Columns: []*storage.Column{r.Anchor}, Index: true, Bytes: rows * bytesPerRow, Cost: cost.Intern * float64(rows)}
 }
@@ -35,7 +35,9 @@ func (r Domain) Describe() storage.Description {
 func (r Domain) Build(v *storage.View, into *mem.Scope) storage.Value {
 	keys := mem.Scratch[int32](into, r.Anchor.Rows)
 	codes := NewCodes(into, v.Column(r.Anchor), kernel.Rows{N: r.Anchor.Rows}, false, keys)
-	codes.table.Freeze()
+	if table, isHashed := codes.finder.(*intern.Table); isHashed {
+		table.Freeze()
+	}
 	return &anchored{*codes, keys}
 }
 
@@ -43,7 +45,7 @@ func (r Domain) Build(v *storage.View, into *mem.Scope) storage.Value {
 func (r Domain) Empty() storage.Value {
 	d := new(anchored)
 	if r.Anchor.Type.Kind() == types.KindInt {
-		d.Ints = &column.Column{Type: types.Of(types.Int64)}
+		d.Values = intColumn(nil)
 	}
 	return d
 }
@@ -55,9 +57,9 @@ func (r Domain) Get(v *storage.View) *Codes { return &v.Get(r).(*anchored).Codes
 func (d *anchored) Transfer(a *storage.Archive) {
 	storage.Number(a, &d.Size)
 	storage.Slice(a, &d.keys)
-	if d.Ints != nil {
-		storage.Number(a, &d.Ints.Len)
-		storage.Slice(a, &d.Ints.I64)
+	if d.Values != nil && d.Values.Type.Kind() == types.KindInt {
+		storage.Number(a, &d.Values.Len)
+		storage.Slice(a, &d.Values.I64)
 	}
 }
 

@@ -136,14 +136,15 @@ func TestCodesOfSomeRows(t *testing.T) {
 		st.Query(t, s, func(v *storage.View) {
 			first, second, anchorKeys := st.Selection(r, table.Rows), st.Selection(r, table.Rows), mem.Scratch[int32](v.Scope, table.Rows)
 			codes := index.NewCodes(v.Scope, v.Column(table.Columns[0]), first, nullJoins, anchorKeys)
-			keys := codes.Encode(v.Scope, v.Column(table.Columns[1]), second)
+			keys := mem.Scratch[int32](v.Scope, table.Rows)
+			codes.Encode(v.Scope, v.Column(table.Columns[1]), second, keys)
 			at := func(keys []int32, rows kernel.Rows) []int32 {
 				return rows.Gather(keys, 0, rows.N, make([]int32, rows.N))
 			}
 			anchors := data[0].At(first)
 			checkKeys(t, anchors, data[1].At(second), at(anchorKeys, first), at(keys, second), codes.Size, nullJoins)
 			for i, key := range at(anchorKeys, first) {
-				if key >= 0 && (codes.Ints != nil && codes.Ints.Int(int(key)) != anchors[i].Int || codes.Strings != nil && codes.Strings[key] != anchors[i].String) {
+				if key >= 0 && codes.Values != nil && !anchors[i].Null && codes.Values.Value(int(key)) != anchors[i] {
 					t.Fatalf("the code %d does not stand for %+v", key, anchors[i])
 				}
 			}

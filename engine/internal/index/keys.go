@@ -75,7 +75,9 @@ func (r Keys) Build(v *storage.View, into *mem.Scope) storage.Value {
 		if !codes.CanEncode() { // new ones are the same
 			codes = NewCodes(v.Scope, v.Column(r.Anchor), kernel.Rows{N: r.Anchor.Rows}, false, mem.Scratch[int32](v.Scope, r.Anchor.Rows))
 		}
-		return &keyColumn{codes.Encode(into, v.Column(r.Column), all), codes.Size}
+		coded := &keyColumn{mem.Scratch[int32](into, all.N), codes.Size}
+		codes.Encode(v.Scope, v.Column(r.Column), all, coded.keys)
+		return coded
 	}
 	greatest := max(Zones{r.Column}.Get(v).Hi, -1)
 	if greatest >= int64(min(max(cost.IndexedDomain, cost.KeysPerRow*all.N), kernel.MaxKey)) {

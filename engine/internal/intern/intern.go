@@ -4,11 +4,17 @@
 // If x in the clover query is a string or a sparse integer, adding r.x and finding s.x and t.x turns
 // it into a small integer that indexes an array.
 //
+// Finding is safe from many threads and adding is not. So a column is interned in rounds: all threads look
+// its rows up, and then one adds those that were not found, in order. Codes are thus the same on any
+// number of threads, which lets an index outlive the table that gave its keys.
+//
 // Values are the same when IS NOT DISTINCT FROM says so: NULL has a code, -0 is 0 and all NaNs are one.
 package intern
 
 import (
 	"math"
+	"slices"
+	"sync"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
@@ -21,28 +27,34 @@ const Absent = -1
 // stride is how many keys are probed together. Their cache lines fit the first-level cache.
 const stride = 256
 
-// Table maps values of one kind to codes. It keeps strings uncopied.
+// Table maps values of one kind to codes. It copies strings.
 type Table struct {
-	kind    types.Kind
-	count   int32
-	null    int32
-	words   wordMap // integers, floats, and the strings and wides that fit a word
-	strings hashMap[string]
-	wides   hashMap[types.Wide]
-	letters [256]int32 // a short cut for flags: by byte, the code of that one-byte string plus one
+	kind  types.Kind
+	count int32
+	null  int32
+	words wordMap // integers, floats, and the wides that fit a word
+	wides wideMap
+	text  textMap
+
+	mu sync.RWMutex // of AddShared
 }
 
 // New returns an empty table with room for about sizeHint values.
 func New(s *mem.Scope, kind types.Kind, sizeHint int) *Table {
 	t := &Table{kind: kind, null: Absent}
-	t.words.scope = s
-	t.strings = hashMap[string]{scope: s, hint: sizeHint}
-	t.wides = hashMap[types.Wide]{scope: s}
+	t.words.scope, t.wides.scope, t.text.scope = s, s, s
 	if kind == types.KindString {
-		sizeHint = 0
+		t.text.offsets = []int64{0}
+		t.text.reserve(min(sizeHint, column.MaxRows))
+	} else {
+		t.words.reserve(min(sizeHint, column.MaxRows))
 	}
-	t.words.reserve(min(sizeHint, column.MaxRows))
 	return t
+}
+
+// Text returns the value of each code of a table of strings, uncopied. That of NULL is empty.
+func (t *Table) Text(typ types.Type) *column.Column {
+	return &column.Column{Type: typ, Len: t.Len(), Distinct: true, Offsets: t.text.offsets, Bytes: t.text.bytes}
 }
 
 // Len returns how many codes there are.
@@ -77,7 +89,7 @@ func (t *Table) Find(v *column.Vector, n int, codes []int32) {
 		hi := min(lo+stride, n)
 		switch t.kind {
 		case types.KindString:
-			t.findStrings(v.Strings[lo:hi], codes[lo:hi])
+			t.text.find(v.Strings[lo:hi], codes[lo:hi])
 		case types.KindWide:
 			t.findWides(v.Wides[lo:hi], codes[lo:hi])
 		case types.KindFloat:
@@ -100,13 +112,13 @@ func (t *Table) Find(v *column.Vector, n int, codes []int32) {
 // nothing, so the table can outlive the work that built it.
 func (t *Table) Freeze() {
 	t.words.freeze()
-	t.strings.scope, t.wides.scope = nil, nil
+	t.text.scope, t.wides.scope = nil, nil
 }
 
 // Free gives the table's memory back before its scope closes. The table cannot be used afterwards.
 func (t *Table) Free() {
 	t.words.free()
-	t.strings.free()
+	t.text.free()
 	t.wides.free()
 }
 
@@ -115,9 +127,13 @@ func (t *Table) next() int32 {
 	return t.count - 1
 }
 
-func (t *Table) addNull() int32 {
+// AddNull returns the code of NULL, which is the next if it has none yet.
+func (t *Table) AddNull() int32 {
 	if t.null == Absent {
 		t.null = t.next()
+		if t.kind == types.KindString {
+			t.text.append("")
+		}
 	}
 	return t.null
 }
@@ -135,17 +151,30 @@ func (t *Table) addWord(word int64) int32 {
 func (t *Table) addWords(words []int64, nulls []bool, codes []int32) {
 	t.words.reserve(len(words))
 	t.words.prefetch(words, codes)
-	for i, word := range words {
-		if nulls != nil && nulls[i] {
-			codes[i] = t.addNull()
-		} else if slot := t.words.slot(word); slot[1] != 0 {
-			codes[i] = int32(slot[1] - 1)
-		} else {
-			codes[i] = t.next()
-			*slot = [2]int64{word, int64(t.count)}
-			t.words.used++
+	if nulls != nil && slices.Contains(nulls, true) {
+		for i, word := range words {
+			if nulls[i] {
+				codes[i] = t.AddNull()
+			} else {
+				codes[i] = t.addWord(word)
+			}
 		}
+		return
 	}
+	// Whether a word is new cannot be predicted, so only a collision takes a branch.
+	slots, shift, count := t.words.slots, t.words.shift&63, int64(t.count)
+	for i, word := range words {
+		at := hash(word) >> shift
+		for min(uint64(slots[at][0]^word), uint64(slots[at][1])) != 0 {
+			at = (at + 1) & uint64(len(slots)-1)
+		}
+		code := slots[at][1]
+		isNew := (code - 1) >> 63
+		count -= isNew
+		code |= count & isNew
+		slots[at][0], slots[at][1], codes[i] = word, code, int32(code-1)
+	}
+	t.words.used, t.count = t.words.used+int(count)-int(t.count), int32(count)
 }
 
 // FloatWord returns the same bits for floats that are the same value, and different bits otherwise.

@@ -51,6 +51,17 @@ func (r Rows) Gather(values []int32, lo, hi int, buffer []int32) []int32 {
 	return buffer
 }
 
+// Sample returns at most n of the rows: one from each stripe, at uneven places in case the data has a period.
+func (r Rows) Sample(n int) []int32 {
+	const stir = 2654435761
+	sample := make([]int32, min(r.N, n))
+	for i := range sample {
+		lo, hi := i*r.N/len(sample), (i+1)*r.N/len(sample)
+		sample[i] = r.At(lo + i*stir%(hi-lo))
+	}
+	return sample
+}
+
 // Gather returns a copy of the values of some listed rows, side by side.
 func Gather(s *mem.Scope, values []int32, rows Rows) []int32 {
 	gathered := mem.Scratch[int32](s, rows.N)

@@ -12,6 +12,8 @@
 package logical
 
 import (
+	"slices"
+
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/ir"
 )
@@ -72,12 +74,25 @@ type Block struct {
 	Aggregates []Aggregate
 }
 
+// Outputs returns what each of a block's Columns is made from: its Select, and then the Arg of each of its
+// Aggregates, which may be nil.
+func (b *Block) Outputs() []*Expr {
+	outputs := slices.Clip(b.Select)
+	for _, a := range b.Aggregates {
+		outputs = append(outputs, a.Arg)
+	}
+	return outputs
+}
+
 // Atom is one use of a relation in a Block.
 type Atom struct {
 	Name  string // the alias, for people to read
 	Input Relation
 	Role  Role
 	On    []*Expr // conjuncts over this atom, Inner atoms and earlier atoms; none for Inner
+	// Weight, if not nil, is a column of an Inner atom that says how many rows each of its own stands for.
+	// Only a block that is made after rewriting has one.
+	Weight *Expr
 }
 
 // Role is how an atom joins the rest of its block.
@@ -109,6 +124,9 @@ type Tree struct {
 type Aggregate struct {
 	Op  ir.MeasureOp
 	Arg *Expr // nil for COUNT(*)
+	// Partial says that Arg is a column of an atom with a Weight, and has this aggregate of the rows that each
+	// row stands for.
+	Partial bool
 }
 
 // Fields returns the table's columns.

@@ -74,8 +74,18 @@ func (n *nest) final() {
 			n.out.Fields = append(n.out.Fields, n.reads[encoding.read()])
 		}
 	}
+	weighings := map[int]*ir.Step{}
+	for i, atom := range block.Atoms {
+		if atom.Weight != nil {
+			weighings[i] = &ir.Step{Op: ir.Weigh, Expr: n.expr(atom.Weight)}
+			n.add(weighings[i])
+		}
+	}
 	for _, aggregate := range block.Aggregates {
 		m := n.measure(aggregate)
+		if aggregate.Partial {
+			m.Arg, m.Counted = n.expr(aggregate.Arg), weighings[aggregate.Arg.Atom]
+		}
 		same := slices.IndexFunc(n.out.Measures, func(other ir.Measure) bool { return m.Arg.Op == ir.One && other.Arg.Op == ir.One })
 		if same < 0 {
 			same, n.out.Measures = len(n.out.Measures), append(n.out.Measures, m)

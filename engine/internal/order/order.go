@@ -14,6 +14,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/cost"
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 )
@@ -31,14 +32,16 @@ func Rows(s *mem.Scope, t *column.Table, keys []logical.SortKey, limit int64) []
 	if len(keys) == 0 || limit == 0 {
 		n = int(limit)
 	}
-	rows := mem.Scratch[int32](s, n)
-	for lo, hi := range s.Pieces(n) {
-		for i := lo; i < hi; i++ {
-			rows[i] = int32(i)
-		}
+	var rows []int32
+	if len(keys) > 0 && limit > 0 {
+		rows = candidates(s, t.Columns[keys[0].Column], keys[0], int(limit))
 	}
+	if rows == nil {
+		rows = kernel.Select(s, kernel.Rows{N: n}, nil)
+	}
+	n = len(rows)
 	if len(keys) == 0 || n < 2 {
-		return rows
+		return rows[:limit]
 	}
 	work := s.Child()
 	defer work.Close()

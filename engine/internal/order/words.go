@@ -9,7 +9,8 @@ import (
 )
 
 // position names one word of a row. A key's words are whether it is NULL, if any row's is, and then
-// its value: one word for an integer or float, two for a wide and one for each 7 bytes of a string.
+// its value: one word for an integer or float, two for a wide and one for each 7 bytes of a string,
+// unless that has a code in a sorted dictionary.
 type position struct {
 	key     int
 	inValue bool // past the word for NULL
@@ -34,7 +35,7 @@ func (st *sorter) after(at position, word uint64) (next position, more bool) {
 		if word != nullWord(true, key.NullsFirst) {
 			return position{key: at.key, inValue: true}, true
 		}
-	case kind == types.KindWide && at.word == 0, kind == types.KindString && byte(word) > stringBytes:
+	case kind == types.KindWide && at.word == 0, kind == types.KindString && !c.Dictionary && byte(word) > stringBytes:
 		return position{key: at.key, inValue: true, word: at.word + 1}, true
 	}
 	return position{key: at.key + 1}, at.key+1 < len(st.keys)
@@ -68,6 +69,12 @@ func (st *sorter) load(at position, lo, hi int) {
 func loadValues(words []uint64, c *column.Column, rows []int32, word int) {
 	switch c.Type.Kind() {
 	case types.KindString:
+		if c.Dictionary {
+			for i, row := range rows {
+				words[i] = uint64(c.Codes[row])
+			}
+			return
+		}
 		for i, row := range rows {
 			words[i] = stringWord(c.String(int(row))[word*stringBytes:])
 		}

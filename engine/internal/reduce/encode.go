@@ -1,6 +1,7 @@
 package reduce
 
 import (
+	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/filter"
 	"github.com/trefoil-engine/trefoil/engine/internal/index"
@@ -38,6 +39,10 @@ func ownEncoding(m *member) *filter.Encoding {
 
 func (r *Reducer) internedEncoding(first *member) *filter.Encoding {
 	v := first.variable
+	if shared := sharedEntries(v); shared != nil {
+		codes := index.EntryCodes(shared)
+		return &filter.Encoding{Size: codes.Size, Codes: codes}
+	}
 	anchor := r.anchorFor(v)
 	if codes := r.keptCodes(v, anchor); codes != nil {
 		return &filter.Encoding{Size: codes.Size, Codes: codes, Anchor: anchor, Kept: true}
@@ -47,6 +52,23 @@ func (r *Reducer) internedEncoding(first *member) *filter.Encoding {
 		r.env.Wishes.Add(index.Domain{Anchor: anchor}, cost.Intern*float64(first.atom.input.Len()))
 	}
 	return &filter.Encoding{Size: codes.Size, Codes: codes, Anchor: anchor}
+}
+
+// sharedEntries returns a column of text whose entries all of a variable's members point into, or nil. That
+// is how a grouping's result joins its input, or another of the same. Stored columns alone are better
+// served by a domain, whose indexes can be kept.
+func sharedEntries(v *variable) (shared *column.Column) {
+	if v.NullJoins || all(v.members, func(m *member) bool { return m.key.Source().Stored() }) {
+		return nil
+	}
+	for _, m := range v.members {
+		values := m.key.DistinctText()
+		if values == nil || shared != nil && !column.SameEntries(shared, values) {
+			return nil
+		}
+		shared = values
+	}
+	return shared
 }
 
 // anchorFor returns the column whose domain should code a variable in every query, or nil. It must have

@@ -18,12 +18,13 @@ type Block struct {
 	Graph      *hypergraph.Graph
 	predicates [][]*filter.Predicate // by atom
 	reads      [][]int               // by atom: the columns that generated code may read
+	coded      []*Coded              // by place in its outputs; nil if none is
 	separable  bool
 }
 
-// Prepare returns the block of a graph.
-func Prepare(graph *hypergraph.Graph) *Block {
-	b := &Block{Graph: graph, reads: make([][]int, len(graph.Atoms)), separable: graph.Separable()}
+// Prepare returns the block of a graph. Coded is nil, or else says which of its outputs are codes.
+func Prepare(graph *hypergraph.Graph, coded []*Coded) *Block {
+	b := &Block{Graph: graph, coded: coded, reads: make([][]int, len(graph.Atoms)), separable: graph.Separable()}
 	for _, a := range graph.Atoms {
 		b.predicates = append(b.predicates, filter.Predicates(a.Filters))
 	}
@@ -39,6 +40,7 @@ type Reducer struct {
 
 	env       filter.Env
 	graph     *hypergraph.Graph
+	coded     []*Coded
 	semiJoins bool
 	full      bool // reduce to the very end, because then no join is needed
 	atoms     []*atom
@@ -56,7 +58,7 @@ type Step struct {
 // New returns a reducer that has taken no step. Without semiJoins it applies only each atom's own filters.
 func New(env filter.Env, block *Block, tables []*storage.Table, semiJoins bool) *Reducer {
 	graph := block.Graph
-	r := &Reducer{env: env, graph: graph, semiJoins: semiJoins, full: semiJoins && block.separable}
+	r := &Reducer{env: env, graph: graph, coded: block.coded, semiJoins: semiJoins, full: semiJoins && block.separable}
 	for i, a := range graph.Atoms {
 		r.atoms = append(r.atoms, &atom{Atom: a, input: filter.NewInput(env, tables[i], block.predicates[i], block.reads[i]), before: tables[i].Rows})
 	}

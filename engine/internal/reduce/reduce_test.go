@@ -49,7 +49,7 @@ func (db database) reduce(t *testing.T, sql string, semiJoins bool, use func(*re
 	st.Query(t, db.store, func(v *storage.View) {
 		wishes := closed.Begin(false, false)
 		defer wishes.End()
-		use(reduce.New(filter.Env{View: v, Wishes: wishes}, reduce.Prepare(graph), tables, semiJoins), graph, v)
+		use(reduce.New(filter.Env{View: v, Wishes: wishes}, reduce.Prepare(graph, nil), tables, semiJoins), graph, v)
 	})
 }
 

@@ -1,6 +1,7 @@
 package reduce
 
 import (
+	"cmp"
 	"math/bits"
 	"slices"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/hypergraph"
 	"github.com/trefoil-engine/trefoil/engine/internal/index"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -17,7 +19,11 @@ import (
 type Result struct {
 	// Shape is what the planner needs to know.
 	Shape *hypergraph.Shape
+	// Determined says, for each key of a grouping, whether those that are not determine it.
+	Determined []bool
 
+	graph     *hypergraph.Graph
+	codes     []filter.Codes // by place in the outputs
 	atoms     []*atom
 	variables []*variable
 }
@@ -33,7 +39,9 @@ func (r *Reducer) Result() *Result {
 	}
 	r.dissolve()
 	for _, read := range r.graph.Reads {
-		r.atoms[read.Atom].input.Column(read.Column)
+		if input := r.atoms[read.Atom].input; input.Source(read.Column) != nil {
+			input.Column(read.Column)
+		}
 	}
 	for _, m := range r.members {
 		// A whole atom is never renumbered, and its keys may not be needed if its tries are kept.
@@ -41,7 +49,10 @@ func (r *Reducer) Result() *Result {
 			m.key.Values()
 		}
 	}
-	return &Result{r.shape(), r.atoms, r.variables}
+	result := &Result{graph: r.graph, atoms: r.atoms, variables: r.variables}
+	r.code(result)
+	result.Shape = r.shape()
+	return result
 }
 
 func (r *Reducer) shape() *hypergraph.Shape {
@@ -79,13 +90,31 @@ func (r *Reducer) shape() *hypergraph.Shape {
 // coarse rounds a size down to a power of two.
 func coarse(n int) int32 { return int32(int64(1) << bits.Len(uint(n)) >> 1) }
 
+// MayExpand reports whether the join may have more rows than any atom. It has not if there is one from whose
+// keys all the others are reached, each by a key that is unique in it.
+func (r *Result) MayExpand() bool {
+	return !slices.ContainsFunc(r.atoms, func(root *atom) bool {
+		reached := map[*atom]bool{root: true}
+		isReached := func(m *member) bool { return reached[m.atom] && !m.Probed }
+		for before := 0; len(reached) > before; {
+			before = len(reached)
+			for _, a := range r.atoms {
+				if slices.ContainsFunc(a.members, func(m *member) bool { return m.unique && slices.ContainsFunc(m.variable.members, isReached) }) {
+					reached[a] = true
+				}
+			}
+		}
+		return root.Role == logical.Inner && all(r.atoms, func(a *atom) bool { return reached[a] || a.dropped || a.Role == logical.Mark })
+	})
+}
+
 // Rows returns the rows that an atom has left.
 func (r *Result) Rows(atom int) kernel.Rows { return r.atoms[atom].input.Rows() }
 
 // Column returns one of the graph's Reads, right for its atom's rows.
 func (r *Result) Column(atom, column int) *column.Column { return r.atoms[atom].input.Column(column) }
 
-// Source returns a column of an atom's table.
+// Source returns a column of an atom's table, or nil for one of codes.
 func (r *Result) Source(atom, column int) *storage.Column { return r.atoms[atom].input.Source(column) }
 
 // Bounds returns the range of an integer column among the graph's Reads, unless all its rows are NULL.
@@ -108,10 +137,16 @@ func (r *Result) Coding(atom, variable int) index.Coding {
 	return coding
 }
 
+// Distinct returns a bound on how many keys a member has in the rows that are left.
+func (r *Result) Distinct(m *hypergraph.Member) int {
+	a := r.atoms[m.Atom.ID]
+	return cmp.Or(a.memberOn(m.Column).distinct, a.input.Len())
+}
+
 // DomainSize returns the number of a variable's codes.
 func (r *Result) DomainSize(variable int) int { return r.variables[variable].encoding.Size }
 
 // DomainValues returns the value of each code of an interned integer variable.
 func (r *Result) DomainValues(variable int) *column.Column {
-	return r.variables[variable].encoding.Codes.Ints
+	return r.variables[variable].encoding.Codes.Values
 }

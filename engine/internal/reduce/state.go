@@ -16,6 +16,9 @@ type atom struct {
 	before  int // the rows that it had at first
 	members []*member
 	dropped bool
+	bound   *Bound // that it has yet to apply
+	// identified says that each group of the block has at most one of its rows. It is set at the end.
+	identified bool
 
 	next   *step   // its most urgent step; nil if that has to be worked out again
 	rivals []*step // those that read a file, and so are all worth ranking
@@ -71,7 +74,7 @@ func (a *atom) shrunk(alone *member) {
 }
 
 // unfiltered reports whether the atom has all its rows, and no filter of its own.
-func (a *atom) unfiltered() bool { return a.input.Whole() && len(a.Filters) == 0 }
+func (a *atom) unfiltered() bool { return a.input.Whole() && len(a.Filters) == 0 && a.input.Filtered() }
 
 // indexed reports whether the atom is whole and its keys are kept, so that its tries can be too.
 func (a *atom) indexed() bool {

@@ -83,11 +83,18 @@ func (r *Reducer) nextStep(a *atom) *step {
 			next = s
 		}
 	}
+	conditions := len(accesses)
+	if s := a.boundStep(); s != nil {
+		conditions++
+		if s.priority < next.priority {
+			next = s
+		}
+	}
 	for _, m := range a.members {
 		if !m.live() || m.published || !m.narrows() && m.variable.encoding == nil {
 			continue
 		}
-		if s := r.publishStep(m, len(accesses)); s.priority < next.priority {
+		if s := r.publishStep(m, conditions); s.priority < next.priority {
 			next = s
 		}
 	}

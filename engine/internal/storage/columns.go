@@ -101,7 +101,11 @@ func (v *View) concat(into *mem.Scope, t types.Type, parts []*Column) *column.Co
 // can then have indexes of its own.
 func (v *View) Union(t types.Type, parts []*Column) *Column {
 	if len(parts) == 0 || slices.ContainsFunc(parts, func(c *Column) bool { return !c.Stored() }) {
-		values := v.concat(v.Scope, t, parts)
+		all := make([]*column.Column, len(parts))
+		for i, part := range parts {
+			all[i] = v.Column(part)
+		}
+		values := column.Concat(v.Scope, t, all)
 		return &Column{Type: t, Rows: values.Len, result: values}
 	}
 	union, identity := &Column{Type: t, parts: parts}, t.String()

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -125,8 +126,16 @@ func TestADictionaryIsSortedAndReplacesItsColumn(t *testing.T) {
 		}
 	})
 	plain := st.InMemory(t, s, "plain", data.Arrow()).Columns[0]
-	if err := st.Try(t, s, storage.Options{}, func(v *storage.View) { v.Get(storage.Dictionary{Column: plain}) }); !errors.Is(err, storage.ErrNotApplicable) {
-		t.Errorf("a column with no codes gave %v", err)
+	st.Query(t, s, func(v *storage.View) {
+		got := &v.Get(storage.Dictionary{Column: plain}).(*storage.Values).Column
+		columntest.Equal(t, got, data[0].Values)
+		if string(got.Bytes) != "applefigpear" || got.Codes[7] != 0 {
+			t.Errorf("from a column with no codes, got %+v", got)
+		}
+	})
+	unique := st.InMemory(t, s, "unique", st.Data{st.Texts("s", 60, strconv.Itoa)}.Arrow()).Columns[0]
+	if err := st.Try(t, s, storage.Options{}, func(v *storage.View) { v.Get(storage.Dictionary{Column: unique}) }); !errors.Is(err, storage.ErrNotApplicable) {
+		t.Errorf("a column with no repeats gave %v", err)
 	}
 }
 

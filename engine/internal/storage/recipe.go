@@ -61,6 +61,7 @@ func (c *Values) Transfer(a *Archive) {
 	Number(a, &c.Len)
 	Flag(a, &c.Narrow)
 	Flag(a, &c.Dictionary)
+	c.Distinct = c.Dictionary
 	Slice(a, &c.Valid)
 	Slice(a, &c.I32)
 	Slice(a, &c.I64)
