@@ -83,6 +83,11 @@ func Names() []string {
 	return slices.DeleteFunc(names, func(name string) bool { return !unicode.IsLetter(rune(name[0])) })
 }
 
+// IsOperator reports whether Call knows an operator by a symbol.
+func IsOperator(symbol string) bool {
+	return functionsByName[symbol].bind != nil && !unicode.IsLetter(rune(symbol[0]))
+}
+
 func listTypes(ts []types.Type) string {
 	names := make([]string, len(ts))
 	for i, t := range ts {

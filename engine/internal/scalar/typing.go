@@ -41,7 +41,7 @@ var typeNames = map[types.ID]string{
 	types.Interval: "interval", types.Text: "varchar text string bpchar char nvarchar", types.Blob: "blob bytea binary varbinary",
 }
 
-// TypeNamed returns the type that PostgreSQL's parser or DuckDB calls name. The length of a text
+// TypeNamed returns the type that PostgreSQL or DuckDB calls name. The length of a text
 // type has no effect.
 func TypeNamed(name string, modifiers []int) (t types.Type, err error) {
 	err = fault.Catch(func() { t = typeNamed(strings.ToLower(name), modifiers) })

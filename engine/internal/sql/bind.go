@@ -4,9 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	pg "github.com/pganalyze/pg_query_go/v6"
-
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -26,8 +25,8 @@ type binder struct {
 	args       []*logical.Expr
 	inferred   []types.Type // the parameters' types so far, in Describe alone
 
-	offset int // of the last node met, which places errors in nodes that have no position
-	atoms  int // the last id given out
+	offset syntax.Pos // of the last node met, which places the errors that belong to no node
+	atoms  int        // the last id given out
 	work   int
 
 	openAliases int
@@ -97,36 +96,20 @@ func (b *binder) checkReadable(fields ...types.Field) {
 // site is a place in the text, for the errors of package scalar, which have none.
 type site struct {
 	*Statement
-	offset int
+	offset syntax.Pos
 }
 
-// at notes that the binder has come to a location.
-func (b *binder) at(location int32) site {
-	if location >= 0 {
-		b.offset = int(location)
-	}
+// at notes that the binder has come to a node.
+func (b *binder) at(n syntax.Node) site {
+	b.offset = n.At()
 	return b.here()
 }
 
 func (b *binder) here() site { return site{b.Statement, b.offset} }
 
-// locate returns the place of any node. It is too slow for anything but errors.
-func (b *binder) locate(n *pg.Node) site {
-	m := n.ProtoReflect()
-	if field := m.WhichOneof(m.Descriptor().Oneofs().Get(0)); field != nil {
-		if located, ok := m.Get(field).Message().Interface().(interface{ GetLocation() int32 }); ok {
-			return b.at(located.GetLocation())
-		}
-	}
-	return b.here()
-}
-
 func (s site) errorf(format string, args ...any) { s.fail(s.offset, format, args...) }
 
 func (s site) unsupported(feature string) { s.refuse(s.offset, feature) }
-
-// near returns the place of the first of the keywords from here on.
-func (s site) near(keywords ...string) site { return site{s.Statement, s.find(s.offset, keywords...)} }
 
 func (s site) check(err error) {
 	if err != nil {

@@ -1,87 +1,69 @@
 package sql
 
 import (
-	"slices"
 	"strings"
-
-	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 )
 
-// builtinName returns the name of a function or type, without the schema that the parser adds.
-func (b *binder) builtinName(list []*pg.Node) string {
-	parts := b.names(list)
-	if len(parts) > 2 || len(parts) == 2 && parts[0] != "pg_catalog" {
-		b.here().unsupported("a schema name")
+// functionName returns the name of a function, in lower case.
+func (b *binder) functionName(n *syntax.Call) string {
+	at := b.at(n)
+	if len(n.Path) > 2 || len(n.Path) == 2 && n.Path[0].Folded() != "pg_catalog" {
+		at.unsupported("a call after a dot")
 	}
-	return strings.ToLower(parts[len(parts)-1])
+	return strings.ToLower(n.Last().Text)
 }
 
-func (b *binder) functionName(n *pg.FuncCall) string {
-	b.at(n.Location)
-	return b.builtinName(n.Funcname)
-}
-
-func (b *binder) function(sc *scope, n *pg.FuncCall) *logical.Expr {
+func (b *binder) function(sc *scope, n *syntax.Call) *logical.Expr {
 	name := b.functionName(n)
+	b.checkCall(n)
 	if scalar.IsAggregate(name) {
-		b.checkCall(n)
 		return b.aggregateCall(sc, n, name)
 	}
-	b.checkPlainCall(n, name)
-	return b.call(sc, b.here(), name, n.Args...)
+	at := b.at(n)
+	checkKnown(at, name)
+	checkScalar(at, n, name)
+	return b.apply(sc, at, name, n.Args...)
 }
 
-func (b *binder) checkCall(n *pg.FuncCall) {
-	switch at := b.at(n.Location); {
+// checkCall refuses the clauses of a call that no function takes.
+func (b *binder) checkCall(n *syntax.Call) {
+	switch {
 	case n.Over != nil:
-		at.unsupported("a window function (OVER)")
-	case n.AggWithinGroup:
-		at.unsupported("WITHIN GROUP")
-	case len(n.AggOrder) > 0:
-		at.near("order").unsupported("ORDER BY inside a call")
-	case n.FuncVariadic:
-		at.near("variadic").unsupported("VARIADIC")
+		b.at(n).unsupported("a window function (OVER)")
+	case n.WithinGroup:
+		b.at(n).unsupported("WITHIN GROUP")
+	case n.OrderBy != nil:
+		b.at(n.OrderPos).unsupported("ORDER BY inside a call")
+	case n.NullsPos != 0:
+		b.at(n.NullsPos).unsupported("IGNORE NULLS or RESPECT NULLS")
 	}
 }
 
-func (b *binder) checkPlainCall(n *pg.FuncCall, name string) {
-	b.checkCall(n)
-	if n.AggStar || n.AggDistinct || n.AggFilter != nil {
-		checkKnown(b.here(), name)
-		b.here().errorf("%s is not an aggregate, so it takes no *, DISTINCT or FILTER", name)
+func checkScalar(at site, n *syntax.Call, name string) {
+	if n.Star || n.Distinct || n.Filter != nil {
+		at.errorf("%s is not an aggregate, so it takes no *, DISTINCT or FILTER", name)
 	}
 }
 
-func checkKnown(at site, name string) {
-	if names := scalar.Names(); isLetter(name[0]) && !slices.Contains(names, name) {
-		at.errorf("unknown function %q%s", name, suggest(name, names))
-	}
-}
-
-// call binds a function or an operator of package scalar.
-func (b *binder) call(sc *scope, at site, name string, nodes ...*pg.Node) *logical.Expr {
+// apply binds a function or an operator of package scalar.
+func (b *binder) apply(sc *scope, at site, name string, nodes ...syntax.Expr) *logical.Expr {
 	args := b.exprs(sc, nodes)
 	b.inferCall(name, args, nodes)
-	e, err := scalar.Call(name, args...)
-	if err != nil {
-		checkKnown(at, name)
-	}
-	return at.must(e, err)
+	return at.must(scalar.Call(name, args...))
 }
 
-// valueFunction binds CURRENT_DATE and its like. USER is one of them to the parser, but is far more
-// likely a column.
-func (b *binder) valueFunction(sc *scope, n *pg.SQLValueFunction) *logical.Expr {
-	at := b.at(n.Location)
-	name := strings.ToLower(b.tokenAt(at.offset).text)
-	if n.Op == pg.SQLValueFunctionOp_SVFOP_USER {
-		return b.resolve(sc, &pg.ColumnRef{Fields: []*pg.Node{pg.MakeStrNode(name)}, Location: n.Location})
+// niladic binds CURRENT_DATE and its like. USER is one of them, but is far more likely a column.
+func (b *binder) niladic(sc *scope, n *syntax.Niladic) *logical.Expr {
+	at, name := b.at(n), n.Folded()
+	if name == "user" {
+		return b.resolve(sc, &syntax.Column{Path: syntax.Path{n.Name}})
 	}
-	if n.Typmod >= 0 || !slices.Contains(scalar.Names(), name) {
+	if !isFunction(name) {
 		at.unsupported(strings.ToUpper(name))
 	}
-	return b.call(sc, at, name)
+	return b.apply(sc, at, name)
 }

@@ -1,7 +1,6 @@
-// Package sql turns the text of a statement into a [logical.Relation]. The syntax is PostgreSQL's
-// and the meaning is DuckDB's.
+// Package sql turns the text of a statement into a [logical.Relation]. The meaning is DuckDB's.
 //
-// [Parse] checks the limits, then runs PostgreSQL's own parser. [Statement.Bind] takes three steps:
+// [Parse] gets a tree from package syntax. [Statement.Bind] takes three steps:
 //
 //  1. Binding resolves names and types into blocks. Each atom gets an id that is unique in the
 //     statement, and column references name that id. A subquery becomes an atom of the block that

@@ -2,11 +2,10 @@ package sql
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/agnivade/levenshtein"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 )
 
 // Error is a fault in the text of a statement. Line and Column count from 1, in characters.
@@ -37,9 +36,9 @@ func catch(f func()) (err error) {
 	return nil
 }
 
-// fail ends parsing or binding with an error at a byte offset of the text.
-func (s *Statement) fail(at int, format string, args ...any) {
-	before := s.text[:min(max(at, 0), len(s.text))]
+// fail ends binding with an error at a byte offset of the text.
+func (s *Statement) fail(at syntax.Pos, format string, args ...any) {
+	before := s.text[:at]
 	panic(failure{&Error{
 		Message: fmt.Sprintf(format, args...),
 		Line:    1 + strings.Count(before, "\n"),
@@ -47,36 +46,6 @@ func (s *Statement) fail(at int, format string, args ...any) {
 	}})
 }
 
-func (s *Statement) refuse(at int, feature string) {
+func (s *Statement) refuse(at syntax.Pos, feature string) {
 	s.fail(at, "%s is not supported", feature)
-}
-
-// suggest returns the end of a message that offers the candidate nearest to name, or "".
-func suggest(name string, candidates []string) string {
-	const longest = 256 // the distance takes quadratic time
-	if len(name) > longest {
-		return ""
-	}
-	name = strings.ToLower(name)
-	best, least := "", max(2, len(name)/2)+1
-	for _, candidate := range candidates {
-		if len(candidate) > longest {
-			continue
-		}
-		lower := strings.ToLower(candidate)
-		distance := levenshtein.ComputeDistance(name, lower)
-		if len(name) > 2 && strings.Contains(lower, name) {
-			distance = min(distance, 2)
-		}
-		if distance == 2 && slices.Equal(slices.Sorted(slices.Values([]rune(name))), slices.Sorted(slices.Values([]rune(lower)))) {
-			distance = 1 // two letters swapped
-		}
-		if distance < least || distance == least && candidate < best {
-			best, least = candidate, distance
-		}
-	}
-	if best == "" {
-		return ""
-	}
-	return fmt.Sprintf("; did you mean %q?", best)
 }

@@ -11,17 +11,8 @@ import (
 
 // In each text, ‸ marks where the error must point.
 var faults = [][2]string{
-	{"‸", "there is no statement"},
-	{"SELECT 1; ‸SELECT 2", "only one statement"},
 	{"SELECT 'é',\n  'ü' ‸'x' FROM", "syntax error"},
-	{"SELECT 1 +‸ ", "syntax error at end of input"},
-	{"SELECT ‸'open", "unterminated"},
-	{"SELECT 1‸\x00 + 1", "NUL byte"},
-	{"SELECT '‸\xff'", "UTF-8"},
-	{"SELECT ‸$0", "numbered from $1"},
 	{"‸SELECT $1", "takes 1 argument but was given 0"},
-	{"SELECT * FROM r WHERE k = ‸?", "parameters are written $1"},
-	{"SELECT * FROM r WHERE k = ‸? AND a = 1", "parameters are written $1"},
 	{"SELECT 'é', 1,\n\t'é', ‸Nme FROM t", `unknown column "Nme"; did you mean "Name"?`},
 	{"SELECT ‸t.Dya FROM t", `unknown column "Dya" in "t"; did you mean "day"?`},
 	{`SELECT k FROM t WHERE name = ‸"Scorsese"`, "text goes in single quotes"},
@@ -51,44 +42,58 @@ var faults = [][2]string{
 
 // Each of these parses, and would be answered wrongly if a part of it were passed over.
 var refusals = [][2]string{
-	{"‸UPDATE r SET k = 1", "UPDATE"},
-	{"‸CREATE TABLE x (k int)", "CREATE TABLE"},
+	{"‸CREATE TABLE x AS SELECT 1", "CREATE TABLE"},
+	{"‸CREATE VIEW IF NOT EXISTS v AS SELECT 1", "CREATE VIEW IF NOT EXISTS"},
 	{"‸DROP TABLE r", "DROP TABLE"},
-	{"DROP VIEW ‸v, w", "dropping several views at once"},
-	{"DROP VIEW v ‸CASCADE", "CASCADE"},
-	{"CREATE VIEW v AS SELECT 1 WITH ‸CHECK OPTION", "WITH CHECK OPTION"},
-	{"EXPLAIN (‸FORMAT json) SELECT 1", "the EXPLAIN option FORMAT"},
-	{"‸EXPLAIN DELETE FROM r", "EXPLAIN of anything but a query"},
-	{"WITH ‸w AS (DELETE FROM r) SELECT 1", "a write in WITH"},
-	{"SELECT k ‸INTO x FROM r", "SELECT INTO"},
-	{"SELECT k FROM r ‸FOR UPDATE", "FOR UPDATE or FOR SHARE"},
-	{"SELECT k FROM r ‸WINDOW w AS ()", "WINDOW"},
+	{"‸SET threads = 1", "SET or RESET"},
+	{"‸COPY r TO 'r.csv'", "COPY"},
+	{"‸SHOW TABLES", "SHOW TABLES"},
+	{"‸DESCRIBE r", "DESCRIBE"},
+	{"SELECT * FROM (‸SUMMARIZE r)", "SUMMARIZE"},
+	{"‸WITH RECURSIVE w AS (SELECT 1) TABLE w", "WITH RECURSIVE"},
+	{"SELECT k FROM r WINDOW ‸w AS ()", "WINDOW"},
+	{"SELECT k FROM r ‸QUALIFY k > 1", "QUALIFY"},
 	{"SELECT k FROM r ORDER BY k FETCH FIRST 1 ROW WITH ‸TIES", "WITH TIES"},
 	{"SELECT DISTINCT ON (‸k) a FROM r", "DISTINCT ON"},
-	{"SELECT k FROM r GROUP BY ‸ROLLUP (k)", "grouping by ROLLUP, CUBE, GROUPING SETS or ()"},
-	{"SELECT k FROM r ORDER BY k USING ‸>", "ORDER BY with USING"},
+	{"SELECT k FROM r GROUP BY ‸ROLLUP (k)", "ROLLUP"},
+	{"SELECT k FROM r GROUP BY a, ‸GROUPING SETS (k, ())", "GROUPING SETS"},
+	{"SELECT 1 FROM r GROUP BY ‸()", "GROUP BY ()"},
+	{"SELECT k FROM r GROUP BY ‸ALL", "GROUP BY ALL"},
+	{"SELECT k FROM r ORDER BY ‸ALL", "ORDER BY ALL"},
+	{"SELECT ‸* EXCLUDE k FROM r", "* with EXCLUDE or REPLACE"},
+	{"TABLE r ‸UNION BY NAME TABLE s", "UNION BY NAME"},
+	{"‸PIVOT r ON k", "PIVOT"},
+	{"‸UNPIVOT r ON k", "UNPIVOT"},
+	{"‸SELECT $name", "a named parameter"},
+	{"SELECT * FROM ‸'r.csv'", "a file's path in FROM"},
 	{"SELECT k FROM r LIMIT ‸(SELECT 1)", "a subquery in LIMIT"},
 	{"SELECT * FROM ‸main.r", "a schema name"},
-	{"SELECT * FROM ONLY ‸r", "ONLY"},
-	{"SELECT * FROM r TABLESAMPLE ‸system (1)", "TABLESAMPLE"},
 	{"SELECT * FROM ‸generate_series(1, 2)", "the table function generate_series"},
-	{"SELECT * FROM read_parquet('x') WITH ‸ORDINALITY", "WITH ORDINALITY"},
-	{"SELECT * FROM r JOIN s ‸USING (k) AS u", "an alias for USING"},
 	{"SELECT * FROM r ‸ANTI JOIN s USING (k)", "ANTI JOIN"},
 	{"SELECT * FROM r ‸asof LEFT JOIN s USING (k)", "ASOF JOIN"},
 	{"SELECT 'a' SIMILAR TO 'A' ‸ESCAPE 'i'", "SIMILAR TO with ESCAPE"},
 	{"SELECT ‸row_number() OVER () FROM r", "a window function (OVER)"},
 	{"SELECT min(k ‸ORDER BY a) FROM r", "ORDER BY inside a call"},
+	{"SELECT min(k ‸IGNORE NULLS) FROM r", "IGNORE NULLS or RESPECT NULLS"},
 	{"SELECT ‸mode() WITHIN GROUP (ORDER BY a) FROM r", "WITHIN GROUP"},
+	{"SELECT ‸median(a) FROM r", "the function median"},
+	{"SELECT ‸GROUPING(k) FROM r GROUP BY k", "the function grouping"},
+	{"SELECT ‸name.lower() FROM t", "a call after a dot"},
+	{"SELECT ‸current_user", "CURRENT_USER"},
 	{"SELECT abs(‸x => 1)", "a named argument"},
-	{"SELECT name ‸COLLATE nocase FROM t", "COLLATE"},
-	{"SELECT ‸name[1] FROM t", "a subscript or a field of a value"},
+	{"SELECT abs(‸lambda x: 1)", "a lambda"},
+	{"SELECT name‸[1] FROM t", "a subscript"},
+	{"SELECT name‸[1:] FROM t", "a slice"},
+	{"SELECT (name).‸a FROM t", "a field of a value"},
+	{"SELECT name ‸->> 'a' FROM t", "the operator ->>"},
 	{"SELECT ‸(1, 2)", "a row as a value"},
-	{"SELECT 1::‸int[]", "an array type"},
-	{"SELECT 1 ‸= ANY ('{1}')", "ANY or ALL over an array"},
-	{"SELECT ‸x'ff'", "a bit string"},
-	{"SELECT INTERVAL '1' ‸DAY TO HOUR", "an INTERVAL with a range of units"},
-	{"SELECT ‸GROUPING(k) FROM r GROUP BY k", "GROUPING"},
+	{"SELECT ‸[1, 2]", "a list or ARRAY"},
+	{"SELECT ‸{'a': 1}", "a struct"},
+	{"SELECT ‸MAP {1: 2}", "a map"},
+	{"SELECT 1::‸int[]", "a list type"},
+	{"SELECT 1::‸struct(a int)", "a struct type"},
+	{"SELECT ‸INTERVAL (k) DAY FROM r", "an INTERVAL of an expression"},
+	{"SELECT 1 ‸= ANY ('{1}')", "IN, ANY or ALL over a list value"},
 	{"SELECT (SELECT b FROM s WHERE s.k = r.k LIMIT ‸2) FROM r", "in a correlated subquery, other than LIMIT 1 of one column,"},
 }
 
@@ -112,6 +117,25 @@ func TestFaultsHavePositions(t *testing.T) {
 func TestRefusalsNameTheFeature(t *testing.T) {
 	for _, c := range refusals {
 		checkFault(t, c[0], c[1]+" is not supported")
+	}
+}
+
+func TestHintsDoNotMislead(t *testing.T) {
+	for _, text := range []string{
+		"SELECT median(a) FROM r", "SELECT mode(a) FROM r", "SELECT lag(a) FROM r", "SELECT last(a) FROM r", "SELECT asinh(1)",
+		"SELECT date(day) FROM t", "SELECT to_char(1)", "SELECT z FROM r", "SELECT * FROM read_csv('x')",
+	} {
+		if _, err := newSchema(t).bind(text); err == nil || strings.Contains(err.Error(), "did you mean") {
+			t.Errorf("%s: got %v", text, err)
+		}
+	}
+}
+
+func TestAbsentFunctionsAreAbsent(t *testing.T) {
+	for _, name := range absentFunctions {
+		if isFunction(name) {
+			t.Errorf("%s exists now: take it off the list", name)
+		}
 	}
 }
 

@@ -4,16 +4,15 @@ import (
 	"strconv"
 	"strings"
 
-	pg "github.com/pganalyze/pg_query_go/v6"
-
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
-func (b *binder) expr(sc *scope, n *pg.Node) *logical.Expr { return b.exprFor(sc, n, allThree) }
+func (b *binder) expr(sc *scope, n syntax.Expr) *logical.Expr { return b.exprFor(sc, n, allThree) }
 
-func (b *binder) exprs(sc *scope, nodes []*pg.Node) []*logical.Expr {
+func (b *binder) exprs(sc *scope, nodes []syntax.Expr) []*logical.Expr {
 	exprs := make([]*logical.Expr, len(nodes))
 	for i, n := range nodes {
 		exprs[i] = b.expr(sc, n)
@@ -22,27 +21,27 @@ func (b *binder) exprs(sc *scope, nodes []*pg.Node) []*logical.Expr {
 }
 
 // filter binds a condition whose place treats NULL as false.
-func (b *binder) filter(sc *scope, n *pg.Node) *logical.Expr { return b.condition(sc, n, onlyTrue) }
+func (b *binder) filter(sc *scope, n syntax.Expr) *logical.Expr { return b.condition(sc, n, onlyTrue) }
 
-func (b *binder) condition(sc *scope, n *pg.Node, need outcome) *logical.Expr {
+func (b *binder) condition(sc *scope, n syntax.Expr, need outcome) *logical.Expr {
 	b.infer(types.Of(types.Bool), n)
 	e, err := scalar.Condition(b.exprFor(sc, n, need))
 	if err != nil {
-		b.locate(n).check(err)
+		b.at(n).check(err)
 	}
 	return e
 }
 
 // constant binds an expression that must have one value for the whole statement.
-func (b *binder) constant(n *pg.Node, clause string) *logical.Expr {
+func (b *binder) constant(n syntax.Expr, clause string) *logical.Expr {
 	e := b.expr(&scope{clause: clause}, n)
 	if e.Op != logical.OpConst {
-		b.locate(n).errorf("%s must be a constant or a parameter", clause)
+		b.at(n).errorf("%s must be a constant or a parameter", clause)
 	}
 	return e
 }
 
-func (b *binder) exprFor(sc *scope, n *pg.Node, need outcome) *logical.Expr {
+func (b *binder) exprFor(sc *scope, n syntax.Expr, need outcome) *logical.Expr {
 	e := b.node(sc, n, need)
 	b.spend(1)
 	if sc.grouping != nil {
@@ -52,58 +51,79 @@ func (b *binder) exprFor(sc *scope, n *pg.Node, need outcome) *logical.Expr {
 	return e
 }
 
-func (b *binder) node(sc *scope, node *pg.Node, need outcome) *logical.Expr {
-	switch n := node.Node.(type) {
-	case *pg.Node_ColumnRef:
-		return b.resolve(sc, n.ColumnRef)
-	case *pg.Node_AConst:
-		return b.literal(n.AConst)
-	case *pg.Node_ParamRef:
-		return b.param(n.ParamRef)
-	case *pg.Node_AExpr:
-		return b.operator(sc, n.AExpr)
-	case *pg.Node_BoolExpr:
-		return b.connective(sc, n.BoolExpr, need)
-	case *pg.Node_NullTest:
-		isNull := scalar.IsNull(b.expr(sc, n.NullTest.Arg))
-		return negateIf(n.NullTest.Nulltesttype == pg.NullTestType_IS_NOT_NULL, isNull)
-	case *pg.Node_BooleanTest:
-		return b.booleanTest(sc, n.BooleanTest)
-	case *pg.Node_CaseExpr:
-		return b.caseExpr(sc, n.CaseExpr)
-	case *pg.Node_TypeCast:
-		return b.cast(sc, n.TypeCast)
-	case *pg.Node_FuncCall:
-		return b.function(sc, n.FuncCall)
-	case *pg.Node_CoalesceExpr:
-		return b.call(sc, b.at(n.CoalesceExpr.Location), "coalesce", n.CoalesceExpr.Args...)
-	case *pg.Node_MinMaxExpr:
-		at := b.at(n.MinMaxExpr.Location)
-		return b.call(sc, at, strings.ToLower(b.tokenAt(at.offset).text), n.MinMaxExpr.Args...)
-	case *pg.Node_SqlvalueFunction:
-		return b.valueFunction(sc, n.SqlvalueFunction)
-	case *pg.Node_SubLink:
-		return b.subquery(sc, n.SubLink, need)
+func (b *binder) node(sc *scope, node syntax.Expr, need outcome) *logical.Expr {
+	switch n := node.(type) {
+	case *syntax.Column:
+		return b.resolve(sc, n)
+	case *syntax.Literal:
+		return b.literal(n)
+	case *syntax.Param:
+		b.at(n)
+		return b.args[n.Number-1]
+	case *syntax.Niladic:
+		return b.niladic(sc, n)
+	case *syntax.Unary:
+		return b.apply(sc, b.at(n), n.Op, n.X)
+	case *syntax.Binary:
+		return b.binary(sc, n)
+	case *syntax.Junction:
+		return b.junction(sc, n, need)
+	case *syntax.Not:
+		return scalar.Not(b.condition(sc, n.X, need.negated()))
+	case *syntax.Is:
+		return negateIf(n.Negated, b.is(sc, n))
+	case *syntax.Match:
+		return negateIf(n.Negated, b.match(sc, n))
+	case *syntax.Between:
+		return negateIf(n.Negated, b.between(sc, n))
+	case *syntax.In:
+		return negateIf(n.Negated, b.inList(sc, n))
+	case *syntax.Case:
+		return b.caseExpr(sc, n)
+	case *syntax.Cast:
+		return b.cast(sc, n)
+	case *syntax.Interval:
+		return b.interval(n)
+	case *syntax.Call:
+		return b.function(sc, n)
+	case *syntax.Subquery:
+		return b.scalarSubquery(sc, n)
+	case *syntax.Exists:
+		return b.exists(sc, n)
+	case *syntax.Quantified:
+		return b.quantified(sc, n, need)
+	case *syntax.Star:
+		b.at(n).errorf("* is allowed only as an item of the select list and in count(*)")
 	}
-	b.refuseNode(node)
+	b.at(node).unsupported(featureOf(node))
 	return nil
 }
 
-func (b *binder) refuseNode(node *pg.Node) {
-	at := b.locate(node)
-	switch node.Node.(type) {
-	case *pg.Node_RowExpr:
-		at.unsupported("a row as a value")
-	case *pg.Node_AArrayExpr:
-		at.unsupported("ARRAY")
-	case *pg.Node_AIndirection:
-		b.locate(node.GetAIndirection().Arg).unsupported("a subscript or a field of a value")
-	case *pg.Node_NamedArgExpr:
-		at.unsupported("a named argument")
-	case *pg.Node_JsonIsPredicate:
-		at.unsupported("IS JSON")
+// featureOf names an expression that the binder cannot bind.
+func featureOf(node syntax.Expr) string {
+	switch n := node.(type) {
+	case *syntax.Row:
+		return "a row as a value"
+	case *syntax.List, *syntax.ListQuery:
+		return "a list or ARRAY"
+	case *syntax.Struct:
+		return "a struct"
+	case *syntax.Map:
+		return "a map"
+	case *syntax.Subscript:
+		return "a subscript"
+	case *syntax.Slice:
+		return "a slice"
+	case *syntax.Field:
+		return "a field of a value"
+	case *syntax.NamedArg:
+		return "a named argument"
+	case *syntax.Lambda:
+		return "a lambda"
+	case *syntax.GroupingSets:
+		return n.Kind
 	}
-	at.unsupported(strings.ToUpper(b.tokenAt(at.offset).text))
+	return "this expression"
 }
 
 func negateIf(negate bool, e *logical.Expr) *logical.Expr {
@@ -113,117 +133,103 @@ func negateIf(negate bool, e *logical.Expr) *logical.Expr {
 	return e
 }
 
-func (b *binder) literal(n *pg.A_Const) *logical.Expr {
-	at := b.at(n.Location)
-	switch v := n.Val.(type) {
-	case *pg.A_Const_Ival:
-		return at.must(scalar.Number(strconv.Itoa(int(v.Ival.Ival))))
-	case *pg.A_Const_Fval:
-		return at.must(scalar.Number(strings.ReplaceAll(v.Fval.Fval, "_", "")))
-	case *pg.A_Const_Sval:
-		return scalar.Text(v.Sval.Sval)
-	case *pg.A_Const_Boolval:
-		return scalar.Bool(v.Boolval.Boolval)
-	case *pg.A_Const_Bsval:
-		at.unsupported("a bit string")
+func (b *binder) literal(n *syntax.Literal) *logical.Expr {
+	switch at := b.at(n); n.Kind {
+	case syntax.Number:
+		return at.must(scalar.Number(strings.ReplaceAll(numberText(n), "_", "")))
+	case syntax.String:
+		return scalar.Text(n.Text)
+	case syntax.Bool:
+		return scalar.Bool(n.Text == "true")
 	}
 	return scalar.Null(types.Of(types.Null))
 }
 
-func (b *binder) param(n *pg.ParamRef) *logical.Expr {
-	if at := b.at(n.Location); n.Number < 1 || int(n.Number) > len(b.args) {
-		at.errorf("there is no parameter $%d", n.Number)
+// numberText returns a small whole number in plain decimal, and any other as it was typed.
+func numberText(n *syntax.Literal) string {
+	if value, ok := n.Int(); ok {
+		return strconv.Itoa(value)
 	}
-	return b.args[n.Number-1]
+	return n.Text
 }
 
-func (b *binder) connective(sc *scope, n *pg.BoolExpr, need outcome) *logical.Expr {
-	if n.Boolop == pg.BoolExprType_NOT_EXPR {
-		return scalar.Not(b.condition(sc, n.Args[0], need.negated()))
-	}
+func (b *binder) junction(sc *scope, n *syntax.Junction, need outcome) *logical.Expr {
 	args := make([]*logical.Expr, len(n.Args))
 	for i, arg := range n.Args {
 		args[i] = b.condition(sc, arg, need)
 	}
-	if n.Boolop == pg.BoolExprType_AND_EXPR {
-		return scalar.And(args...)
+	if n.Or {
+		return scalar.Or(args...)
 	}
-	return scalar.Or(args...)
+	return scalar.And(args...)
 }
 
-func (b *binder) booleanTest(sc *scope, n *pg.BooleanTest) *logical.Expr {
-	arg := b.condition(sc, n.Arg, allThree)
-	kind := n.Booltesttype.String()
-	test := scalar.IsNull(arg)
-	if !strings.HasSuffix(kind, "UNKNOWN") {
-		test = b.at(n.Location).must(scalar.Compare(logical.OpSame, arg, scalar.Bool(strings.HasSuffix(kind, "TRUE"))))
+func (b *binder) is(sc *scope, n *syntax.Is) *logical.Expr {
+	if n.What == "null" {
+		return scalar.IsNull(b.expr(sc, n.X))
 	}
-	return negateIf(strings.HasPrefix(kind, "IS_NOT"), test)
+	arg := b.condition(sc, n.X, allThree)
+	if n.What == "unknown" {
+		return scalar.IsNull(arg)
+	}
+	return b.at(n).must(scalar.Compare(logical.OpSame, arg, scalar.Bool(n.What == "true")))
 }
 
-func (b *binder) caseExpr(sc *scope, n *pg.CaseExpr) *logical.Expr {
+func (b *binder) caseExpr(sc *scope, n *syntax.Case) *logical.Expr {
 	var subject *logical.Expr
-	if n.Arg != nil {
-		subject = b.expr(sc, n.Arg)
+	if n.Subject != nil {
+		subject = b.expr(sc, n.Subject)
 	}
 	var args, results []*logical.Expr
-	resultNodes := []*pg.Node{n.Defresult}
-	for _, node := range n.Args {
-		when := node.GetCaseWhen()
+	resultNodes := []syntax.Expr{n.Else}
+	for _, when := range n.Whens {
 		var condition *logical.Expr
 		if subject == nil {
-			condition = b.filter(sc, when.Expr)
+			condition = b.filter(sc, when.Test)
 		} else {
-			b.infer(subject.Type, when.Expr)
-			value := b.expr(sc, when.Expr)
-			condition = b.at(when.Location).must(scalar.Compare(logical.OpEq, subject, value))
+			b.infer(subject.Type, when.Test)
+			value := b.expr(sc, when.Test)
+			condition = b.at(when).must(scalar.Compare(logical.OpEq, subject, value))
 		}
 		result := b.expr(sc, when.Result)
 		args, results, resultNodes = append(args, condition, result), append(results, result), append(resultNodes, when.Result)
 	}
 	otherwise := scalar.Null(types.Of(types.Null))
-	if n.Defresult != nil {
-		otherwise = b.expr(sc, n.Defresult)
+	if n.Else != nil {
+		otherwise = b.expr(sc, n.Else)
 	}
 	b.inferAlike(append(results, otherwise), resultNodes...)
-	return b.at(n.Location).must(scalar.Case(append(args, otherwise)...))
+	return b.at(n).must(scalar.Case(append(args, otherwise)...))
 }
 
-func (b *binder) cast(sc *scope, n *pg.TypeCast) *logical.Expr {
-	to := b.typeOf(n.TypeName)
-	if text, _ := b.intervalAt(int(n.TypeName.Location)); text != "" {
-		return b.here().must(scalar.Cast(scalar.Text(text), to))
+func (b *binder) cast(sc *scope, n *syntax.Cast) *logical.Expr {
+	to := b.typeOf(n.Type)
+	b.infer(to, n.X)
+	arg := b.expr(sc, n.X)
+	if n.Try {
+		return b.at(n).must(scalar.TryCast(arg, to))
 	}
-	b.infer(to, n.Arg)
-	arg := b.expr(sc, n.Arg)
-	at := b.at(n.Location)
-	if n.Location >= 0 && b.tokenAt(at.offset).is("try_cast") {
-		return at.must(scalar.TryCast(arg, to))
-	}
-	return at.must(scalar.Cast(arg, to))
+	return b.at(n).must(scalar.Cast(arg, to))
 }
 
-func (b *binder) typeOf(n *pg.TypeName) types.Type {
-	at, name := b.at(n.Location), b.builtinName(n.Names)
-	switch {
-	case len(n.ArrayBounds) > 0:
-		at.unsupported("an array type")
-	case n.Setof, n.PctType:
-		at.unsupported("SETOF or %TYPE")
-	case name == "interval" && len(n.Typmods) > 0:
-		at.errorf("INTERVAL with these fields is not supported; write the units in the text, as in INTERVAL '1 day 2 hours'")
-	case name == "float8" && b.tokenAt(at.offset).is("float") && !b.tokenAt(at.offset+len("float")).is("("):
-		name = "float4" // FLOAT has 64 bits in PostgreSQL and 32 in DuckDB
+func (b *binder) typeOf(n *syntax.Type) types.Type {
+	at := b.at(n)
+	if n.Members != nil {
+		at.unsupported("a " + n.Name + " type")
 	}
-	var modifiers []int
-	for _, node := range n.Typmods {
-		number := node.GetAConst().GetIval()
-		if number == nil {
-			at.errorf("the modifiers of a type must be whole numbers")
-		}
-		modifiers = append(modifiers, int(number.Ival))
-	}
-	t, err := scalar.TypeNamed(name, modifiers)
+	t, err := scalar.TypeNamed(n.Name, n.Modifiers)
 	at.check(err)
 	return t
+}
+
+func (b *binder) interval(n *syntax.Interval) *logical.Expr {
+	amount, ok := n.Amount.(*syntax.Literal)
+	if !ok {
+		b.at(n).errorf("an INTERVAL of an expression is not supported; write x * INTERVAL 1 %s", strings.ToUpper(n.Unit))
+	}
+	number := strings.TrimSpace(amount.Text)
+	if _, err := strconv.ParseInt(number, 10, 64); err != nil && n.Unit != "second" {
+		b.at(amount).errorf("an INTERVAL with its unit outside the quotes takes a whole number")
+	}
+	return b.at(n).must(scalar.Cast(scalar.Text(number+" "+n.Unit), types.Of(types.Interval)))
 }

@@ -8,9 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	pg "github.com/pganalyze/pg_query_go/v6"
-
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -24,7 +23,7 @@ type source struct {
 // many atoms they are shared instead, which stops views of views from growing exponentially.
 const maxUnsharedAtoms = 256
 
-func (b *binder) from(outer *scope, items []*pg.Node) *source {
+func (b *binder) from(outer *scope, items []syntax.FromItem) *source {
 	all := &source{}
 	for _, item := range items {
 		all.cross(b.fromItem(lateral(outer, all), item))
@@ -45,21 +44,26 @@ func (s *source) cross(other *source) {
 	s.visible = append(s.visible, other.visible...)
 }
 
-func (b *binder) fromItem(sc *scope, item *pg.Node) *source {
-	switch n := item.Node.(type) {
-	case *pg.Node_RangeVar:
-		return b.named(sc, n.RangeVar)
-	case *pg.Node_JoinExpr:
-		return b.join(sc, n.JoinExpr)
-	case *pg.Node_RangeSubselect:
-		return b.derived(sc, n.RangeSubselect)
-	case *pg.Node_RangeFunction:
-		return b.aliased(b.sourceOf("read_parquet", b.files(n.RangeFunction)), n.RangeFunction.Alias)
-	case *pg.Node_RangeTableSample:
-		b.locate(item).unsupported("TABLESAMPLE")
-	default:
-		at := b.locate(item)
-		at.unsupported(strings.ToUpper(b.tokenAt(at.offset).text) + " in FROM")
+func (b *binder) fromItem(sc *scope, item syntax.FromItem) *source {
+	switch n := item.(type) {
+	case *syntax.Table:
+		b.at(n)
+		name := b.tableName(n.Path)
+		return b.sourceOf(name, b.lookUp(sc, name))
+	case *syntax.Aliased:
+		return b.aliased(b.fromItem(sc, n.Item), n)
+	case *syntax.Join:
+		return b.join(sc, n)
+	case *syntax.Subquery:
+		return b.derived(sc, n)
+	case *syntax.Call:
+		return b.sourceOf("read_parquet", b.files(n))
+	case *syntax.File:
+		b.at(n).unsupported("a file's path in FROM")
+	case *syntax.Pivot:
+		b.at(n).unsupported("PIVOT")
+	case *syntax.Unpivot:
+		b.at(n).unsupported("UNPIVOT")
 	}
 	return nil
 }
@@ -94,21 +98,19 @@ func (s *source) distinguishNames() {
 	}
 }
 
-// aliased gives a source its alias, if it has one, and the column names that follow it.
-func (b *binder) aliased(s *source, alias *pg.Alias) *source {
-	if alias == nil {
-		return s
-	}
-	table := b.name(alias.Aliasname)
+// aliased gives a source its alias, and the column names that follow it.
+func (b *binder) aliased(s *source, alias *syntax.Aliased) *source {
+	table := alias.Folded()
 	if len(s.atoms) == 1 {
 		s.atoms[0].name = table
 	}
 	s.visible = slices.DeleteFunc(s.visible, func(c column) bool { return c.hidden })
-	names := b.checkedColumnList(table, alias.Colnames, len(s.visible))
+	names := alias.Columns
+	b.checkColumnList(table, names, len(s.visible))
 	for i := range s.visible {
 		s.visible[i].table = table
 		if i < len(names) {
-			s.visible[i].name = names[i]
+			s.visible[i].name = names[i].Text
 		}
 	}
 	if len(names) > 0 || len(s.atoms) != 1 {
@@ -117,27 +119,27 @@ func (b *binder) aliased(s *source, alias *pg.Alias) *source {
 	return s
 }
 
-func (b *binder) checkedColumnList(table string, list []*pg.Node, width int) []string {
+func (b *binder) checkColumnList(table string, list []syntax.Name, width int) {
 	if len(list) > width {
-		b.here().errorf("%q has %s, but %d are named", table, plural(width, "column"), len(list))
+		b.at(list[width]).errorf("%q has %s, but %d are named", table, plural(width, "column"), len(list))
 	}
-	return b.columnList(table, list)
 }
 
 // renamed applies the column list of a view or a WITH query.
-func (b *binder) renamed(r logical.Relation, table string, list []*pg.Node) logical.Relation {
+func (b *binder) renamed(r logical.Relation, table string, list []syntax.Name) logical.Relation {
 	if len(list) == 0 {
 		return r
 	}
 	k := b.over(r)
-	for i, name := range b.checkedColumnList(table, list, len(k.columns)) {
-		k.columns[i].Name = name
+	b.checkColumnList(table, list, len(k.columns))
+	for i, name := range list {
+		k.columns[i].Name = name.Text
 	}
 	return k
 }
 
-func (b *binder) derived(sc *scope, n *pg.RangeSubselect) *source {
-	r := b.query(sc, n.Subquery.GetSelectStmt())
+func (b *binder) derived(sc *scope, n *syntax.Subquery) *source {
+	r := b.query(sc, n.Query)
 	s := b.sourceOf("", r)
 	if k := b.inlinable(r); k != nil && b.correlated(k) {
 		s.block = block{atoms: slices.Clone(k.atoms), where: slices.Clone(k.where)}
@@ -145,19 +147,7 @@ func (b *binder) derived(sc *scope, n *pg.RangeSubselect) *source {
 			s.visible[i].value = e
 		}
 	}
-	return b.aliased(s, n.Alias)
-}
-
-func (b *binder) named(sc *scope, n *pg.RangeVar) *source {
-	at := b.at(n.Location)
-	switch {
-	case n.Schemaname != "":
-		at.unsupported("a schema name")
-	case !n.Inh:
-		at.unsupported("ONLY")
-	}
-	name := b.typed(n.Relname, at.offset)
-	return b.aliased(b.sourceOf(name, b.lookUp(sc, name)), n.Alias)
+	return s
 }
 
 // lookUp returns the WITH query, view or table with a name, in that order.
@@ -205,8 +195,8 @@ func (b *binder) view(definition *Statement) logical.Relation {
 		return r
 	}
 	at, outermost := b.here(), b.Statement == b.root
-	if len(b.openViews) > MaxNesting {
-		at.errorf("views nest more than %d levels deep", MaxNesting)
+	if len(b.openViews) > syntax.MaxNesting {
+		at.errorf("views nest more than %d levels deep", syntax.MaxNesting)
 	}
 	err := catch(func() {
 		b.Statement, b.offset = definition, definition.start
@@ -233,51 +223,32 @@ func (b *binder) viewBody() logical.Relation {
 }
 
 // with returns the scope in which the queries of a WITH clause are visible.
-func (b *binder) with(outer *scope, n *pg.WithClause) *scope {
+func (b *binder) with(outer *scope, n *syntax.With) *scope {
 	if n == nil {
 		return outer
 	}
 	if n.Recursive {
-		b.at(n.Location).unsupported("WITH RECURSIVE")
+		b.at(n).unsupported("WITH RECURSIVE")
 	}
 	sc := &scope{parent: outer, ctes: map[string]logical.Relation{}}
-	for _, node := range n.Ctes {
-		cte := node.GetCommonTableExpr()
-		at := b.at(cte.Location)
-		name, body := b.typed(cte.Ctename, at.offset), cte.Ctequery.GetSelectStmt()
-		switch {
-		case body == nil:
-			at.unsupported("a write in WITH")
-		case cte.SearchClause != nil, cte.CycleClause != nil:
-			at.near("search", "cycle").unsupported("SEARCH or CYCLE")
-		case sc.ctes[strings.ToLower(name)] != nil:
-			at.errorf("WITH names %q twice", name)
+	for _, named := range n.Queries {
+		name, key := named.Name.Text, strings.ToLower(named.Name.Text)
+		if sc.ctes[key] != nil {
+			b.at(named.Name).errorf("WITH names %q twice", name)
 		}
-		r := b.query(sc, body)
-		b.at(cte.Location)
-		sc.ctes[strings.ToLower(name)] = b.renamed(r, name, cte.Aliascolnames)
+		sc.ctes[key] = b.renamed(b.query(sc, named.Query), name, named.Columns)
 	}
 	return sc
 }
 
 // files binds read_parquet, the only table function.
-func (b *binder) files(n *pg.RangeFunction) *logical.Scan {
-	parts := n.Functions[0].GetList().GetItems()
-	at, call := b.locate(parts[0]), parts[0].GetFuncCall()
-	switch {
-	case n.IsRowsfrom:
-		at.unsupported("ROWS FROM")
-	case call == nil:
-		at.unsupported("an expression in FROM")
-	case n.Ordinality:
-		at.near("ordinality").unsupported("WITH ORDINALITY")
-	case len(n.Coldeflist) > 0:
-		at.unsupported("a list of column types")
-	}
+func (b *binder) files(call *syntax.Call) *logical.Scan {
+	at := b.at(call)
 	if name := b.functionName(call); name != "read_parquet" {
-		at.errorf("the table function %s is not supported%s", name, suggest(name, []string{"read_parquet"}))
+		at.errorf("the table function %s is not supported%s", name, suggestFunction(name, []string{"read_parquet"}))
 	}
-	b.checkPlainCall(call, "read_parquet")
+	b.checkCall(call)
+	checkScalar(at, call, "read_parquet")
 	if len(call.Args) != 1 {
 		at.errorf("read_parquet takes one path or pattern, and no options")
 	}

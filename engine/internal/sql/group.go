@@ -3,10 +3,9 @@ package sql
 import (
 	"slices"
 
-	pg "github.com/pganalyze/pg_query_go/v6"
-
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/ir"
 )
@@ -45,10 +44,10 @@ type use struct {
 	at     site
 }
 
-func (b *binder) groupBy(sc *scope, rows *block, n *pg.SelectStmt) *grouping {
-	g := &grouping{rows: rows, id: b.newID(), active: len(n.GroupClause) > 0 || n.HavingClause != nil}
+func (b *binder) groupBy(sc *scope, rows *block, n *syntax.Select) *grouping {
+	g := &grouping{rows: rows, id: b.newID(), active: len(n.GroupBy) > 0 || n.Having != nil}
 	sc.clause = "GROUP BY"
-	for _, item := range n.GroupClause {
+	for _, item := range n.GroupBy {
 		for _, key := range fieldsOf(item) {
 			b.groupKey(sc, g, key)
 		}
@@ -56,14 +55,14 @@ func (b *binder) groupBy(sc *scope, rows *block, n *pg.SelectStmt) *grouping {
 	return g
 }
 
-func (b *binder) groupKey(sc *scope, g *grouping, n *pg.Node) {
-	if set := n.GetGroupingSet(); set != nil {
-		b.at(set.Location).unsupported("grouping by ROLLUP, CUBE, GROUPING SETS or ()")
+func (b *binder) groupKey(sc *scope, g *grouping, n syntax.Expr) {
+	if row, ok := n.(*syntax.Row); ok && len(row.Fields) == 0 {
+		b.at(n).unsupported("GROUP BY ()")
 	}
 	var t *target
 	if place := b.numbered(sc, n, "GROUP BY"); place >= 0 {
 		t = sc.targets[place]
-	} else if name := b.bareName(n); name != "" && findColumn(b.at(n.GetColumnRef().Location), sc.columns, "", name) == nil {
+	} else if name := bareName(n); name != "" && findColumn(b.at(n), sc.columns, "", name) == nil {
 		t = sc.aliased(name)
 	}
 	var key *logical.Expr
@@ -106,7 +105,7 @@ func (g *grouping) expand(e *logical.Expr) *logical.Expr {
 
 // overGroups binds HAVING or a key of ORDER BY. A name there is a column, unless the column is not
 // grouped and the name is also an alias.
-func (b *binder) overGroups(sc *scope, n *pg.Node, bind func(*scope, *pg.Node) *logical.Expr) *logical.Expr {
+func (b *binder) overGroups(sc *scope, n syntax.Expr, bind func(*scope, syntax.Expr) *logical.Expr) *logical.Expr {
 	before := len(*sc.subqueries)
 	e := bind(sc, n)
 	if g := sc.grouping; g.active && mentions(g.rows.owns, append(b.needs((*sc.subqueries)[before:]...), e)...) {
@@ -118,8 +117,8 @@ func (b *binder) overGroups(sc *scope, n *pg.Node, bind func(*scope, *pg.Node) *
 }
 
 // aggregateCall binds an aggregate. It belongs to the innermost query whose columns it reads.
-func (b *binder) aggregateCall(sc *scope, n *pg.FuncCall, name string) *logical.Expr {
-	at := b.at(n.Location)
+func (b *binder) aggregateCall(sc *scope, n *syntax.Call, name string) *logical.Expr {
+	at := b.at(n)
 	var resolved []int
 	for s := sc; s != nil; s = s.parent {
 		resolved = append(resolved, s.resolved)
@@ -143,12 +142,12 @@ func (b *binder) aggregateCall(sc *scope, n *pg.FuncCall, name string) *logical.
 		at.errorf("an aggregate is not allowed in %s", clause)
 	}
 	g.active, g.rows.atoms = true, append(g.rows.atoms, atoms...)
-	return b.addAggregate(at, g, name, arg, n.AggDistinct && name != "min" && name != "max")
+	return b.addAggregate(at, g, name, arg, n.Distinct && name != "min" && name != "max")
 }
 
 // aggregateArgument returns the argument with FILTER applied, or nil to count every row.
-func (b *binder) aggregateArgument(sc *scope, n *pg.FuncCall, name string) *logical.Expr {
-	at := b.at(n.Location)
+func (b *binder) aggregateArgument(sc *scope, n *syntax.Call, name string) *logical.Expr {
+	at := b.at(n)
 	var arg *logical.Expr
 	switch {
 	case len(n.Args) == 1:
@@ -156,13 +155,13 @@ func (b *binder) aggregateArgument(sc *scope, n *pg.FuncCall, name string) *logi
 	case len(n.Args) > 1, name != "count":
 		at.errorf("%s takes one argument", name)
 	}
-	if n.AggFilter == nil {
+	if n.Filter == nil {
 		return arg
 	}
 	if arg == nil {
 		arg = scalar.Bool(true)
 	}
-	return at.must(scalar.Case(b.filter(sc, n.AggFilter), arg, scalar.Null(arg.Type)))
+	return at.must(scalar.Case(b.filter(sc, n.Filter), arg, scalar.Null(arg.Type)))
 }
 
 func (b *binder) addAggregate(at site, g *grouping, name string, arg *logical.Expr, distinct bool) *logical.Expr {

@@ -3,48 +3,49 @@ package sql
 import (
 	"slices"
 
-	pg "github.com/pganalyze/pg_query_go/v6"
-
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 )
 
-func (b *binder) join(outer *scope, n *pg.JoinExpr) *source {
-	left := b.fromItem(outer, n.Larg)
-	at := b.here()
-	beside := lateral(outer, left)
-	right := b.fromItem(beside, n.Rarg)
-	if n.JoinUsingAlias != nil {
-		b.here().near("using").unsupported("an alias for USING")
+func (b *binder) join(outer *scope, n *syntax.Join) *source {
+	if n.AsOf {
+		b.at(n).unsupported("ASOF JOIN")
 	}
-	if n.Jointype == pg.JoinType_JOIN_RIGHT || n.Jointype == pg.JoinType_JOIN_FULL {
+	if n.Kind == syntax.Semi || n.Kind == syntax.Anti {
+		b.at(n).unsupported(string(n.Kind) + " JOIN")
+	}
+	left := b.fromItem(outer, n.Left)
+	beside := lateral(outer, left)
+	right := b.fromItem(beside, n.Right)
+	if n.Kind == syntax.Right || n.Kind == syntax.Full {
 		if beside.resolved > 0 {
-			at.near("right", "full").errorf("the right side of a RIGHT or FULL join cannot refer to its left side")
+			b.at(n).errorf("the right side of a RIGHT or FULL join cannot refer to its left side")
 		}
 		left = b.seal(left)
 	}
-	if n.Jointype == pg.JoinType_JOIN_LEFT || n.Jointype == pg.JoinType_JOIN_FULL {
+	if n.Kind == syntax.Left || n.Kind == syntax.Full {
 		right = b.seal(right)
 	}
 	visible := slices.Concat(left.visible, right.visible)
 	shared := b.sharedColumns(n, left.visible, right.visible)
-	on := b.joinCondition(outer, n.Quals, visible, shared)
+	on := b.joinCondition(outer, n.On, visible, shared)
 
 	joined := left
-	switch n.Jointype {
-	case pg.JoinType_JOIN_LEFT:
+	switch n.Kind {
+	case syntax.Left:
 		b.attach(&left.block, right.atoms[0], logical.Left, on)
-	case pg.JoinType_JOIN_RIGHT:
+	case syntax.Right:
 		b.attach(&right.block, left.atoms[0], logical.Left, on)
 		joined = right
-	case pg.JoinType_JOIN_FULL:
+	case syntax.Full:
 		joined = b.fullJoin(left.atoms[0], right.atoms[0], visible, on)
 	default:
 		left.cross(right)
 		left.atoms, left.where = append(left.atoms, on.atoms...), append(left.where, on.where...)
 	}
-	joined.visible = b.merge(visible, shared, n.Jointype)
-	return b.aliased(joined, n.Alias)
+	joined.visible = b.merge(visible, shared, n.Kind)
+	return joined
 }
 
 // seal returns s as one Inner atom and nothing else, which is what can be padded with NULLs.
@@ -76,17 +77,16 @@ func repoint(a *atom, visible []column) *source {
 // sharedColumn is a column of USING, as places among the columns of both sides.
 type sharedColumn struct{ left, right int }
 
-func (b *binder) sharedColumns(n *pg.JoinExpr, left, right []column) []sharedColumn {
-	if !n.IsNatural && len(n.UsingClause) == 0 {
+func (b *binder) sharedColumns(n *syntax.Join, left, right []column) []sharedColumn {
+	if !n.Natural && n.Using == nil {
 		return nil
 	}
-	at, names := b.here().near("using"), b.names(n.UsingClause)
-	if n.IsNatural {
-		at = b.here()
+	at, names := b.at(n), slices.Clip(n.Using)
+	if n.Natural {
 		for _, c := range left {
 			b.spend(len(right) / 16)
 			if !c.hidden && findColumn(at, right, "", c.name) != nil {
-				names = append(names, c.name)
+				names = append(names, syntax.Name{Pos: n.Pos, Text: c.name})
 			}
 		}
 		if len(names) == 0 {
@@ -96,7 +96,7 @@ func (b *binder) sharedColumns(n *pg.JoinExpr, left, right []column) []sharedCol
 	var shared []sharedColumn
 	for _, name := range names {
 		b.spend(len(left) + len(right))
-		pair := sharedColumn{usingColumn(at, left, name, "left"), len(left) + usingColumn(at, right, name, "right")}
+		pair := sharedColumn{usingColumn(b.at(name), left, name.Text, "left"), len(left) + usingColumn(b.at(name), right, name.Text, "right")}
 		if !slices.Contains(shared, pair) {
 			shared = append(shared, pair)
 		}
@@ -118,11 +118,11 @@ func usingColumn(at site, columns []column, name, side string) int {
 }
 
 // joinCondition returns the conjuncts of ON or USING, with the atoms of their subqueries.
-func (b *binder) joinCondition(outer *scope, quals *pg.Node, visible []column, shared []sharedColumn) *block {
+func (b *binder) joinCondition(outer *scope, condition syntax.Expr, visible []column, shared []sharedColumn) *block {
 	on := &block{}
 	sc := &scope{parent: outer, columns: visible, clause: "ON", subqueries: &on.atoms}
-	if quals != nil {
-		on.where = conjuncts(b.filter(sc, quals))
+	if condition != nil {
+		on.where = conjuncts(b.filter(sc, condition))
 	}
 	for _, pair := range shared {
 		left, right := b.use(sc, &visible[pair.left]), b.use(sc, &visible[pair.right])
@@ -132,7 +132,7 @@ func (b *binder) joinCondition(outer *scope, quals *pg.Node, visible []column, s
 }
 
 // merge hides the two halves of each shared column, and puts the whole where the left one was.
-func (b *binder) merge(visible []column, shared []sharedColumn, kind pg.JoinType) []column {
+func (b *binder) merge(visible []column, shared []sharedColumn, kind syntax.JoinKind) []column {
 	slices.SortFunc(shared, func(x, y sharedColumn) int { return x.left - y.left })
 	wholes := make([]column, len(shared))
 	for i, pair := range shared {
@@ -140,9 +140,9 @@ func (b *binder) merge(visible []column, shared []sharedColumn, kind pg.JoinType
 		left.hidden, right.hidden = true, true
 		wholes[i] = column{name: left.name, value: left.value}
 		switch kind {
-		case pg.JoinType_JOIN_RIGHT:
+		case syntax.Right:
 			wholes[i].value = right.value
-		case pg.JoinType_JOIN_FULL:
+		case syntax.Full:
 			wholes[i].value = b.here().must(scalar.Call("coalesce", left.value, right.value))
 		}
 	}

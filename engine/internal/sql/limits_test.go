@@ -4,6 +4,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 )
 
 // series returns n copies of a format, in which # is the copy's number from 1 and @ is one less.
@@ -24,12 +26,12 @@ func TestLargeStatementsBind(t *testing.T) {
 		"CASE":       "SELECT CASE" + series(5_000, " WHEN k = # THEN a + #") + " END FROM r",
 		"VALUES":     "VALUES (0, '')" + series(20_000, ", (#, '#')"),
 		"columns":    "SELECT k" + series(5_000, ", a + # AS c#") + " FROM r",
-		"chain":      "SELECT a" + series(MaxChain, " + a") + " FROM r",
-		"unions":     "SELECT 0" + series(MaxChain, " UNION ALL SELECT #"),
-		"excepts":    "SELECT 0" + series(MaxChain, " EXCEPT SELECT #"),
-		"joins":      "SELECT * FROM r t0" + series(MaxTables-1, " JOIN r t# ON t#.k = t@.a"),
+		"chain":      "SELECT a" + series(syntax.MaxChain, " + a") + " FROM r",
+		"unions":     "SELECT 0" + series(syntax.MaxChain, " UNION ALL SELECT #"),
+		"excepts":    "SELECT 0" + series(syntax.MaxChain, " EXCEPT SELECT #"),
+		"joins":      "SELECT * FROM r t0" + series(syntax.MaxTables-1, " JOIN r t# ON t#.k = t@.a"),
 		"full joins": "SELECT k FROM r t0" + series(63, " FULL JOIN r t# USING (k)"),
-		"nesting":    "SELECT " + nested(MaxNesting, "(SELECT ", "k", " FROM r)"),
+		"nesting":    "SELECT " + nested(syntax.MaxNesting, "(SELECT ", "k", " FROM r)"),
 		"correlated": "SELECT 1 FROM r t0 WHERE " + nested(60, "EXISTS (SELECT 1 FROM r t# WHERE t#.k < t0.a AND ", "true", ")"),
 		"BETWEEN":    "SELECT " + nested(60, "(", "(k > 0)", " BETWEEN (k > 1) AND (k > 2))") + " FROM r",
 		"aliases":    "SELECT a AS c0" + series(60, ", c@ + c@ AS c#") + " FROM r",
@@ -50,7 +52,7 @@ func TestViewsOfViewsAreShared(t *testing.T) {
 func TestLimits(t *testing.T) {
 	const n, chained = 30_000, "are chained"
 	for name, c := range map[string][2]string{
-		"size":        {"SELECT 1" + strings.Repeat(" ", MaxTextBytes), "bytes"},
+		"size":        {"SELECT 1" + strings.Repeat(" ", syntax.MaxTextBytes), "bytes"},
 		"parentheses": {"SELECT " + nested(n, "(", "1", ")"), "nests"},
 		"CASE":        {"SELECT " + nested(n, "CASE WHEN true THEN ", "1", " END"), "nests"},
 		"sum":         {"SELECT 1" + series(n, "+1"), chained},
@@ -62,7 +64,15 @@ func TestLimits(t *testing.T) {
 		"stacked":     {"SELECT " + nested(100, "(", "1", series(300, "+1")+")"), chained},
 		"unions":      {"SELECT 1, 2" + series(n, " UNION SELECT 1, 2"), chained},
 		"joins":       {"SELECT 1 FROM r" + series(n, " JOIN r ON true AND true"), "tables"},
-		"commas":      {"SELECT 1 FROM r" + series(MaxTables, ", r"), "tables"},
+		"commas":      {"SELECT 1 FROM r" + series(syntax.MaxTables, ", r"), "tables"},
+		"lists":       {"SELECT " + nested(n, "[", "1", "]"), "nests"},
+		"subscripts":  {"SELECT k" + series(n, "[1].a"), chained},
+		"list types":  {"SELECT 1::int" + series(n, "[]"), chained},
+		"structs":     {"SELECT 1::" + nested(n, "struct(a ", "int", ")"), "nests"},
+		"low bounds":  {"SELECT 1" + series(n, " BETWEEN 1"), chained},
+		"REPLACE":     {"SELECT" + series(n, " * REPLACE"), chained},
+		"right joins": {"SELECT 1 FROM r" + series(n, " JOIN r"), "tables"},
+		"pivots":      {"FROM r" + series(n, " PIVOT (count(*) FOR k IN (1))"), chained},
 		"parameter":   {"SELECT $99999999999999999999", "numbered"},
 		"NOT IN": {
 			"SELECT 1 FROM r t0 WHERE " + nested(40, "a NOT IN (SELECT k FROM r t# WHERE t#.k < t0.a AND ", "true", ")"), "expand",

@@ -1,10 +1,11 @@
 package sql
 
 import (
-	"fmt"
+	"cmp"
+	"strconv"
 	"strings"
 
-	pg "github.com/pganalyze/pg_query_go/v6"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 )
 
 // namer spells an expression as DuckDB names its column.
@@ -15,17 +16,17 @@ type namer struct {
 }
 
 // outputName returns the name of an item with no alias. A rare form is named by its own text.
-func (b *binder) outputName(n *pg.ResTarget) string {
+func (b *binder) outputName(item syntax.Item) string {
 	w := namer{binder: b}
-	w.spell(n.Val)
+	w.spell(item.Expr)
 	if w.failed {
-		return b.text[n.Location:max(int(n.Location), b.itemEnd(int(n.Location)).end())]
+		return b.text[item.Pos:item.End]
 	}
 	return w.out.String()
 }
 
 // print writes a format in which each @ stands for the next node.
-func (w *namer) print(format string, nodes ...*pg.Node) {
+func (w *namer) print(format string, nodes ...syntax.Expr) {
 	for _, n := range nodes {
 		before, after, _ := strings.Cut(format, "@")
 		w.out.WriteString(before)
@@ -35,7 +36,7 @@ func (w *namer) print(format string, nodes ...*pg.Node) {
 	w.out.WriteString(format)
 }
 
-func (w *namer) list(open string, nodes []*pg.Node, separator, end string) {
+func (w *namer) list(open string, nodes []syntax.Expr, separator, end string) {
 	w.out.WriteString(open)
 	for i, n := range nodes {
 		if i > 0 {
@@ -46,107 +47,87 @@ func (w *namer) list(open string, nodes []*pg.Node, separator, end string) {
 	w.out.WriteString(end)
 }
 
-func (w *namer) spell(node *pg.Node) {
-	switch n := node.Node.(type) {
-	case *pg.Node_ColumnRef:
-		w.spellColumn(n.ColumnRef)
-	case *pg.Node_AConst:
-		w.spellLiteral(n.AConst)
-	case *pg.Node_ParamRef:
-		fmt.Fprintf(&w.out, "$%d", n.ParamRef.Number)
-	case *pg.Node_AExpr:
-		w.spellOperator(n.AExpr)
-	case *pg.Node_BoolExpr:
-		if word := strings.TrimSuffix(n.BoolExpr.Boolop.String(), "_EXPR"); word == "NOT" {
-			w.print("(NOT @)", n.BoolExpr.Args[0])
-		} else {
-			w.list("(", n.BoolExpr.Args, " "+word+" ", ")")
-		}
-	case *pg.Node_NullTest:
-		w.print("(@ "+strings.ReplaceAll(n.NullTest.Nulltesttype.String(), "_", " ")+")", n.NullTest.Arg)
-	case *pg.Node_CoalesceExpr:
-		w.list("COALESCE(", n.CoalesceExpr.Args, ", ", ")")
-	case *pg.Node_MinMaxExpr:
-		w.list(strings.ToLower(w.tokenAt(int(n.MinMaxExpr.Location)).text)+"(", n.MinMaxExpr.Args, ", ", ")")
-	case *pg.Node_FuncCall:
-		w.spellCall(n.FuncCall)
-	case *pg.Node_TypeCast:
-		w.spellCast(n.TypeCast)
+func (w *namer) spell(node syntax.Expr) {
+	switch n := node.(type) {
+	case *syntax.Column:
+		w.out.WriteString(dotted(n.Path))
+	case *syntax.Literal:
+		w.spellLiteral(n)
+	case *syntax.Param:
+		w.out.WriteString("$" + cmp.Or(n.Name, strconv.Itoa(n.Number)))
+	case *syntax.Unary:
+		w.list("("+n.Op+"(", []syntax.Expr{n.X}, "", "))")
+	case *syntax.Binary:
+		w.list("(", []syntax.Expr{n.Left, n.Right}, " "+strings.Replace(n.Op, "<>", "!=", 1)+" ", ")")
+	case *syntax.Junction:
+		w.list("(", n.Args, choose(n.Or, " OR ", " AND "), ")")
+	case *syntax.Not:
+		w.print("(NOT @)", n.X)
+	case *syntax.Is:
+		w.failIf(n.What != "null")
+		w.print(choose(n.Negated, "(@ IS NOT NULL)", "(@ IS NULL)"), n.X)
+	case *syntax.Match:
+		w.failIf(n.Op == "similar" || n.Escape != nil)
+		w.print("(@ "+choose(n.Negated, "!", "")+choose(n.Op == "like", "~~", "~~*")+" @)", n.X, n.Pattern)
+	case *syntax.Between:
+		w.failIf(n.Negated || n.Symmetric)
+		w.print("(@ BETWEEN @ AND @)", n.X, n.Low, n.High)
+	case *syntax.In:
+		w.failIf(n.Negated)
+		w.print("(@ IN ", n.X)
+		w.list("(", n.List, ", ", "))")
+	case *syntax.Call:
+		w.spellCall(n)
+	case *syntax.Cast:
+		w.failIf(n.Try || n.Prefix)
+		w.print("CAST(@ AS "+strings.Replace(w.typeOf(n.Type).String(), ",", ", ", 1)+")", n.X)
 	default:
 		w.failed = true
 	}
 }
 
-func (w *namer) spellColumn(n *pg.ColumnRef) {
-	at := int(n.Location)
-	for i, field := range n.Fields {
-		if i > 0 {
-			w.out.WriteByte('.')
-		}
-		w.out.WriteString(w.typed(field.GetString_().GetSval(), at))
-		at = w.tokenAt(w.tokenAt(at).end()).end()
+func (w *namer) failIf(rare bool) { w.failed = w.failed || rare }
+
+func choose(first bool, x, y string) string {
+	if first {
+		return x
 	}
+	return y
 }
 
-func (w *namer) spellLiteral(n *pg.A_Const) {
-	switch v := n.Val.(type) {
-	case *pg.A_Const_Ival:
-		fmt.Fprint(&w.out, v.Ival.Ival)
-	case *pg.A_Const_Fval:
-		w.out.WriteString(v.Fval.Fval)
-	case *pg.A_Const_Sval:
-		w.out.WriteString("'" + strings.ReplaceAll(v.Sval.Sval, "'", "''") + "'")
-	case *pg.A_Const_Boolval:
-		fmt.Fprint(&w.out, v.Boolval.Boolval)
+// dotted returns a path as it was typed, less any quotes.
+func dotted(path syntax.Path) string {
+	parts := make([]string, len(path))
+	for i, name := range path {
+		parts[i] = name.Text
+	}
+	return strings.Join(parts, ".")
+}
+
+func (w *namer) spellLiteral(n *syntax.Literal) {
+	switch n.Kind {
+	case syntax.Number:
+		w.out.WriteString(numberText(n))
+	case syntax.String:
+		w.out.WriteString("'" + strings.ReplaceAll(n.Text, "'", "''") + "'")
+	case syntax.Bool:
+		w.out.WriteString(n.Text)
 	default:
 		w.out.WriteString("NULL")
 	}
 }
 
-func (w *namer) spellOperator(n *pg.A_Expr) {
-	w.at(n.Location)
-	name := w.operatorName(n.Name)
-	switch n.Kind {
-	case pg.A_Expr_Kind_AEXPR_OP, pg.A_Expr_Kind_AEXPR_LIKE, pg.A_Expr_Kind_AEXPR_ILIKE:
-		if n.Lexpr == nil {
-			w.list("("+name+"(", []*pg.Node{n.Rexpr}, "", "))")
-		} else {
-			w.list("(", []*pg.Node{n.Lexpr, n.Rexpr}, " "+strings.Replace(name, "<>", "!=", 1)+" ", ")")
-		}
-	case pg.A_Expr_Kind_AEXPR_DISTINCT:
-		w.print("(@ IS DISTINCT FROM @)", n.Lexpr, n.Rexpr)
-	case pg.A_Expr_Kind_AEXPR_NOT_DISTINCT:
-		w.print("(@ IS NOT DISTINCT FROM @)", n.Lexpr, n.Rexpr)
-	case pg.A_Expr_Kind_AEXPR_BETWEEN:
-		w.print("(@ BETWEEN @ AND @)", append([]*pg.Node{n.Lexpr}, n.Rexpr.GetList().GetItems()...)...)
-	case pg.A_Expr_Kind_AEXPR_IN:
-		w.failed = w.failed || name != "="
-		w.print("(@ IN ", n.Lexpr)
-		w.list("(", n.Rexpr.GetList().GetItems(), ", ", "))")
-	default:
-		w.failed = true
-	}
-}
-
-func (w *namer) spellCall(n *pg.FuncCall) {
-	w.failed = w.failed || len(n.Funcname) > 1
+func (w *namer) spellCall(n *syntax.Call) {
+	w.failIf(n.Special || len(n.Path) > 1)
 	switch name := w.functionName(n); {
 	case name == "count" && len(n.Args) == 0:
 		w.out.WriteString("count_star()")
-	case n.AggDistinct:
-		w.list(name+"(DISTINCT ", n.Args, ", ", ")")
+	case name == "coalesce" && !n.Last().Quoted:
+		w.list("COALESCE(", n.Args, ", ", ")")
 	default:
-		w.list(name+"(", n.Args, ", ", ")")
+		w.list(name+choose(n.Distinct, "(DISTINCT ", "("), n.Args, ", ", ")")
 	}
-	if n.AggFilter != nil {
-		w.print(" FILTER (WHERE @)", n.AggFilter)
+	if n.Filter != nil {
+		w.print(" FILTER (WHERE @)", n.Filter)
 	}
-}
-
-func (w *namer) spellCast(n *pg.TypeCast) {
-	if n.Location < 0 || w.tokenAt(int(n.Location)).is("try_cast") {
-		w.failed = true
-		return
-	}
-	w.print("CAST(@ AS "+strings.Replace(w.typeOf(n.TypeName).String(), ",", ", ", 1)+")", n.Arg)
 }

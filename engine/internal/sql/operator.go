@@ -3,10 +3,9 @@ package sql
 import (
 	"strings"
 
-	pg "github.com/pganalyze/pg_query_go/v6"
-
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 )
 
 var comparisons = map[string]logical.Op{
@@ -21,95 +20,72 @@ var opposites = map[logical.Op]logical.Op{
 // matchers gives the function behind each operator that matches a pattern. A leading ! negates it.
 var matchers = map[string]string{"~~": "like", "~~*": "ilike", "~": "~", "~*": "~*"}
 
-func (b *binder) operatorName(list []*pg.Node) string {
-	if len(list) > 1 {
-		b.here().unsupported("an operator with a schema")
+func (b *binder) binary(sc *scope, n *syntax.Binary) *logical.Expr {
+	at := b.at(n)
+	if n.Op == syntax.IsDistinct || n.Op == syntax.IsNotDistinct {
+		return negateIf(n.Op == syntax.IsDistinct, b.comparison(sc, at, logical.OpSame, n.Left, n.Right))
 	}
-	name := list[0].GetString_().GetSval()
-	if name == "/" && strings.HasPrefix(b.text[b.offset:], "//") {
-		return "//"
+	if op, ok := comparisons[n.Op]; ok {
+		return b.comparison(sc, at, op, n.Left, n.Right)
 	}
-	return name
+	if function, ok := matchers[strings.TrimPrefix(n.Op, "!")]; ok {
+		return negateIf(n.Op[0] == '!', b.apply(sc, at, function, n.Left, n.Right))
+	}
+	if !scalar.IsOperator(n.Op) {
+		at.unsupported("the operator " + n.Op)
+	}
+	return b.apply(sc, at, n.Op, n.Left, n.Right)
 }
 
-func (b *binder) operator(sc *scope, n *pg.A_Expr) *logical.Expr {
-	at := b.at(n.Location)
-	name := b.operatorName(n.Name)
-	switch n.Kind {
-	case pg.A_Expr_Kind_AEXPR_OP_ANY, pg.A_Expr_Kind_AEXPR_OP_ALL:
-		at.unsupported("ANY or ALL over an array")
-	case pg.A_Expr_Kind_AEXPR_DISTINCT, pg.A_Expr_Kind_AEXPR_NOT_DISTINCT:
-		return negateIf(n.Kind == pg.A_Expr_Kind_AEXPR_DISTINCT, b.comparison(sc, at, logical.OpSame, n.Lexpr, n.Rexpr))
-	case pg.A_Expr_Kind_AEXPR_NULLIF:
-		return b.call(sc, at, "nullif", n.Lexpr, n.Rexpr)
-	case pg.A_Expr_Kind_AEXPR_IN:
-		return negateIf(name == "<>", b.inList(sc, at, n.Lexpr, n.Rexpr.GetList().GetItems()))
-	case pg.A_Expr_Kind_AEXPR_SIMILAR:
-		operands := matchOperands(n)
-		if len(operands) > 2 {
-			at.near("escape").unsupported("SIMILAR TO with ESCAPE")
-		}
-		return negateIf(name[0] == '!', b.call(sc, at, "similar_to", operands...))
-	case pg.A_Expr_Kind_AEXPR_BETWEEN, pg.A_Expr_Kind_AEXPR_NOT_BETWEEN,
-		pg.A_Expr_Kind_AEXPR_BETWEEN_SYM, pg.A_Expr_Kind_AEXPR_NOT_BETWEEN_SYM:
-		return negateIf(strings.HasPrefix(name, "NOT"), b.between(sc, at, n, strings.HasSuffix(name, "SYMMETRIC")))
+func (b *binder) match(sc *scope, n *syntax.Match) *logical.Expr {
+	switch {
+	case n.Op == "similar" && n.Escape != nil:
+		b.at(n.EscapePos).unsupported("SIMILAR TO with ESCAPE")
+	case n.Op == "similar":
+		return b.apply(sc, b.at(n), "similar_to", n.X, n.Pattern)
+	case n.Escape != nil:
+		return b.apply(sc, b.at(n), n.Op, n.X, n.Pattern, n.Escape)
 	}
-	if n.Lexpr == nil {
-		return b.call(sc, at, name, n.Rexpr)
-	}
-	if op, ok := comparisons[name]; ok {
-		return b.comparison(sc, at, op, n.Lexpr, n.Rexpr)
-	}
-	if function, ok := matchers[strings.TrimPrefix(name, "!")]; ok {
-		return negateIf(name[0] == '!', b.call(sc, at, function, matchOperands(n)...))
-	}
-	return b.call(sc, at, name, n.Lexpr, n.Rexpr)
-}
-
-// matchOperands returns the text, the pattern and any ESCAPE, which the parser wraps in a call.
-func matchOperands(n *pg.A_Expr) []*pg.Node {
-	if call := n.Rexpr.GetFuncCall(); call != nil && call.Location == n.Location {
-		return append([]*pg.Node{n.Lexpr}, call.Args...)
-	}
-	return []*pg.Node{n.Lexpr, n.Rexpr}
+	return b.apply(sc, b.at(n), n.Op, n.X, n.Pattern)
 }
 
 // alike binds operands that are compared with one another.
-func (b *binder) alike(sc *scope, nodes ...*pg.Node) []*logical.Expr {
+func (b *binder) alike(sc *scope, nodes ...syntax.Expr) []*logical.Expr {
 	values := b.exprs(sc, nodes)
 	b.inferAlike(values, nodes...)
 	return values
 }
 
-func (b *binder) comparison(sc *scope, at site, op logical.Op, left, right *pg.Node) *logical.Expr {
-	if left.GetRowExpr() != nil && right.GetRowExpr() != nil {
+func (b *binder) comparison(sc *scope, at site, op logical.Op, left, right syntax.Expr) *logical.Expr {
+	if isRow(left) && isRow(right) {
 		return b.compareRows(sc, at, op, left, right)
 	}
 	sides := b.alike(sc, left, right)
 	return at.must(scalar.Compare(op, sides[0], sides[1]))
 }
 
-func (b *binder) between(sc *scope, at site, n *pg.A_Expr, symmetric bool) *logical.Expr {
-	bounds := n.Rexpr.GetList().GetItems()
-	v := b.alike(sc, n.Lexpr, bounds[0], bounds[1])
+func (b *binder) between(sc *scope, n *syntax.Between) *logical.Expr {
+	at := b.at(n)
+	v := b.alike(sc, n.X, n.Low, n.High)
 	within := func(low, high *logical.Expr) *logical.Expr {
 		return scalar.And(at.must(scalar.Compare(logical.OpGe, v[0], low)), at.must(scalar.Compare(logical.OpLe, v[0], high)))
 	}
-	if symmetric {
+	if n.Symmetric {
 		return scalar.Or(within(v[1], v[2]), within(v[2], v[1]))
 	}
 	return within(v[1], v[2])
 }
 
-func (b *binder) inList(sc *scope, at site, subject *pg.Node, list []*pg.Node) *logical.Expr {
-	if subject.GetRowExpr() == nil {
-		values := b.alike(sc, append([]*pg.Node{subject}, list...)...)
+func (b *binder) inList(sc *scope, n *syntax.In) *logical.Expr {
+	at, subject, list := b.at(n), n.X, n.List
+	if !isRow(subject) {
+		values := b.alike(sc, append([]syntax.Expr{subject}, list...)...)
 		return at.must(scalar.In(values[0], values[1:]))
 	}
 	fields := fieldsOf(subject)
 	values, cases := b.exprs(sc, fields), make([]*logical.Expr, len(list))
 	for i, row := range list {
-		if row.GetAConst().GetIsnull() {
+		if literal, ok := row.(*syntax.Literal); ok && literal.Kind == syntax.Null {
 			cases[i] = b.condition(sc, row, allThree)
 			continue
 		}
@@ -125,23 +101,28 @@ func (b *binder) inList(sc *scope, at site, subject *pg.Node, list []*pg.Node) *
 	return scalar.Or(cases...) // the rewriter makes a table of a long one
 }
 
-func checkWidths(at site, left, right []*pg.Node) {
+func checkWidths(at site, left, right []syntax.Expr) {
 	if len(left) != len(right) {
 		at.errorf("rows of %d and %d values cannot be compared", len(left), len(right))
 	}
 }
 
+func isRow(n syntax.Expr) bool {
+	_, ok := n.(*syntax.Row)
+	return ok
+}
+
 // fieldsOf returns the fields of a row, or any other node as the only field.
-func fieldsOf(n *pg.Node) []*pg.Node {
-	if fields := n.GetRowExpr().GetArgs(); len(fields) > 0 {
-		return fields
+func fieldsOf(n syntax.Expr) []syntax.Expr {
+	if row, ok := n.(*syntax.Row); ok && len(row.Fields) > 0 {
+		return row.Fields
 	}
-	return []*pg.Node{n}
+	return []syntax.Expr{n}
 }
 
 // compareRows compares two written rows field by field. As in DuckDB, the result is never NULL:
 // within a row, NULL equals NULL and is greater than any value.
-func (b *binder) compareRows(sc *scope, at site, op logical.Op, left, right *pg.Node) *logical.Expr {
+func (b *binder) compareRows(sc *scope, at site, op logical.Op, left, right syntax.Expr) *logical.Expr {
 	if op == logical.OpGt || op == logical.OpLe {
 		left, right = right, left
 	}

@@ -4,31 +4,29 @@ import (
 	"slices"
 	"strings"
 
-	pg "github.com/pganalyze/pg_query_go/v6"
-
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
 // orderBy returns the keys of ORDER BY, and adds to out the columns that only they need.
-func (b *binder) orderBy(sc *scope, out *block, items []*pg.Node, distinct bool, sides []*scope) []logical.SortKey {
+func (b *binder) orderBy(sc *scope, out *block, items []syntax.SortKey, distinct bool, sides []*scope) []logical.SortKey {
 	var keys []logical.SortKey
-	for _, item := range items {
-		n := item.GetSortBy()
-		if n.SortbyDir == pg.SortByDir_SORTBY_USING {
-			b.at(n.Location).unsupported("ORDER BY with USING")
+	for _, n := range items {
+		if _, ok := n.Expr.(*syntax.Star); ok {
+			b.at(n.Expr).unsupported("ORDER BY ALL")
 		}
 		b.spend(len(out.selects) / 4)
-		place := b.outputNamed(sc, n.Node)
+		place := b.outputNamed(sc, n.Expr)
 		if place < 0 {
-			place = b.outputOfSides(sides, n.Node)
+			place = b.outputOfSides(sides, n.Expr)
 		}
 		if place < 0 {
-			value := b.overGroups(sc, n.Node, b.expr)
+			value := b.overGroups(sc, n.Expr, b.expr)
 			if distinct && !computable(value, out.selects) {
-				b.locate(n.Node).errorf("with SELECT DISTINCT, ORDER BY can use only what is in the select list")
+				b.at(n.Expr).errorf("with SELECT DISTINCT, ORDER BY can use only what is in the select list")
 			}
 			place = out.expose(value)
 		}
@@ -36,24 +34,20 @@ func (b *binder) orderBy(sc *scope, out *block, items []*pg.Node, distinct bool,
 		if key := scalar.Key(out.selects[place]); key != out.selects[place] {
 			place = out.expose(key)
 		}
-		keys = append(keys, logical.SortKey{
-			Column:     place,
-			Descending: n.SortbyDir == pg.SortByDir_SORTBY_DESC,
-			NullsFirst: n.SortbyNulls == pg.SortByNulls_SORTBY_NULLS_FIRST,
-		})
+		keys = append(keys, logical.SortKey{Column: place, Descending: n.Descending, NullsFirst: n.NullsFirst})
 	}
 	return keys
 }
 
 // outputNamed returns the output column that a key gives by position or name, or -1.
-func (b *binder) outputNamed(sc *scope, n *pg.Node) int {
+func (b *binder) outputNamed(sc *scope, n syntax.Expr) int {
 	if place := b.numbered(sc, n, "ORDER BY"); place >= 0 {
 		return place
 	}
-	if constant := n.GetAConst(); constant != nil {
-		b.at(constant.Location).errorf("ORDER BY a constant has no effect; a column's name takes no single quotes")
+	if _, ok := n.(*syntax.Literal); ok {
+		b.at(n).errorf("ORDER BY a constant has no effect; a column's name takes no single quotes")
 	}
-	name := b.bareName(n)
+	name := bareName(n)
 	if name == "" {
 		return -1
 	}
@@ -74,8 +68,8 @@ func (b *binder) outputNamed(sc *scope, n *pg.Node) int {
 
 // outputOfSides returns the column of a set operation that one of its sides has by the name that a
 // key gives, or else computes as the key does. It returns -1 if there is none.
-func (b *binder) outputOfSides(sides []*scope, n *pg.Node) int {
-	name := b.bareName(n)
+func (b *binder) outputOfSides(sides []*scope, n syntax.Expr) int {
+	name := bareName(n)
 	for _, side := range sides {
 		if place := slices.IndexFunc(side.targets, func(t *target) bool { return strings.EqualFold(t.name, name) }); place >= 0 {
 			return place
@@ -89,7 +83,7 @@ func (b *binder) outputOfSides(sides []*scope, n *pg.Node) int {
 			continue
 		}
 		place := slices.IndexFunc(side.targets, func(t *target) bool {
-			return t.isColumn() == (n.GetColumnRef() != nil) && logical.Equal(t.value, value)
+			return t.isColumn() == isColumn(n) && logical.Equal(t.value, value)
 		})
 		if place >= 0 {
 			return place
@@ -119,13 +113,13 @@ type cut struct {
 	at            site
 }
 
-func (b *binder) cutOf(n *pg.SelectStmt) cut {
-	offset := b.rowCount(n.LimitOffset, "OFFSET", 0)
-	limit := b.rowCount(n.LimitCount, "LIMIT", logical.NoLimit)
+func (b *binder) cutOf(n *syntax.Query) cut {
+	offset := b.rowCount(n.Offset, "OFFSET", 0)
+	limit := b.rowCount(n.Limit, "LIMIT", logical.NoLimit)
 	return cut{offset, limit, b.here()}
 }
 
-func (b *binder) rowCount(n *pg.Node, clause string, absent int64) int64 {
+func (b *binder) rowCount(n syntax.Expr, clause string, absent int64) int64 {
 	if n == nil {
 		return absent
 	}

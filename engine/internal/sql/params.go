@@ -3,10 +3,9 @@ package sql
 import (
 	"slices"
 
-	pg "github.com/pganalyze/pg_query_go/v6"
-
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -56,23 +55,23 @@ func withBareNulls(args []*logical.Expr) []*logical.Expr {
 }
 
 // untyped reports whether n is a parameter whose type Describe has yet to find.
-func (b *binder) untyped(n *pg.Node) bool {
-	p := n.GetParamRef()
-	return b.inferred != nil && p != nil && b.inferred[p.Number-1].ID == types.Null
+func (b *binder) untyped(n syntax.Expr) bool {
+	p, ok := n.(*syntax.Param)
+	return ok && b.inferred != nil && b.inferred[p.Number-1].ID == types.Null
 }
 
 // infer gives a type to each of the nodes that is an untyped parameter.
-func (b *binder) infer(t types.Type, nodes ...*pg.Node) {
+func (b *binder) infer(t types.Type, nodes ...syntax.Expr) {
 	for _, n := range nodes {
 		if b.untyped(n) {
-			i := n.GetParamRef().Number - 1
+			i := n.(*syntax.Param).Number - 1
 			b.inferred[i], b.args[i] = t, scalar.Null(t)
 		}
 	}
 }
 
 // inferAlike gives untyped parameters the type of the values that they stand among.
-func (b *binder) inferAlike(values []*logical.Expr, nodes ...*pg.Node) {
+func (b *binder) inferAlike(values []*logical.Expr, nodes ...syntax.Expr) {
 	if b.inferred != nil {
 		b.infer(firstType(values), nodes...)
 	}
@@ -88,7 +87,7 @@ func firstType(values []*logical.Expr) types.Type {
 }
 
 // inferCall gives untyped parameters the first likely type that the function takes.
-func (b *binder) inferCall(name string, args []*logical.Expr, nodes []*pg.Node) {
+func (b *binder) inferCall(name string, args []*logical.Expr, nodes []syntax.Expr) {
 	if !slices.ContainsFunc(nodes, b.untyped) {
 		return
 	}

@@ -4,9 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	pg "github.com/pganalyze/pg_query_go/v6"
-
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -57,26 +56,30 @@ func (c *column) visibleAs(table string) bool {
 	return sameName(c.table, table)
 }
 
-// splitName returns the parts of a column reference. The name of a star is "".
-func (b *binder) splitName(n *pg.ColumnRef) (table, name string) {
-	parts := b.names(n.Fields)
-	switch len(parts) {
+// sameName compares in any letter case. Most names differ in length, which is quick to see.
+func sameName(x, y string) bool { return len(x) == len(y) && strings.EqualFold(x, y) }
+
+// splitName returns the parts of a column reference. The table may be "".
+func (b *binder) splitName(n *syntax.Column) (table, name string) {
+	return b.qualifier(n.Path[:len(n.Path)-1]), n.Last().Text
+}
+
+// qualifier returns the table that stands before a column or a star, or "".
+func (b *binder) qualifier(path syntax.Path) string {
+	switch len(path) {
+	case 0:
+		return ""
 	case 1:
-		return "", parts[0]
-	case 2:
 	default:
-		b.at(n.Location).unsupported("a name with a schema or a field")
+		b.at(path).unsupported("a name with a schema or a field")
 	}
-	return parts[0], parts[1]
+	return path.Last().Text
 }
 
 // resolve binds a column reference. In each scope from the inside out, a column comes before an alias.
-func (b *binder) resolve(sc *scope, n *pg.ColumnRef) *logical.Expr {
-	at := b.at(n.Location)
+func (b *binder) resolve(sc *scope, n *syntax.Column) *logical.Expr {
+	at := b.at(n)
 	table, name := b.splitName(n)
-	if name == "" {
-		at.errorf("* is allowed only as an item of the select list and in count(*)")
-	}
 	for s := sc; s != nil; s = s.parent {
 		b.spend(len(s.columns)/16 + len(s.targets)/16)
 		c := findColumn(at, s.columns, table, name)
@@ -90,7 +93,7 @@ func (b *binder) resolve(sc *scope, n *pg.ColumnRef) *logical.Expr {
 			return b.use(s, c)
 		}
 	}
-	b.failUnknown(sc, table, name)
+	b.failUnknown(sc, table, n.Last())
 	return nil
 }
 
@@ -115,13 +118,10 @@ func (sc *scope) aliased(name string) *target {
 	return nil
 }
 
-func (b *binder) failUnknown(sc *scope, table, name string) {
-	var tables, names []string
+func (b *binder) failUnknown(sc *scope, table string, name syntax.Name) {
+	var names []string
 	for s := sc; s != nil; s = s.parent {
 		for _, c := range s.columns {
-			if c.table != "" && !slices.Contains(tables, c.table) {
-				tables = append(tables, c.table)
-			}
 			if c.visibleAs(table) {
 				names = append(names, c.name)
 			}
@@ -132,18 +132,26 @@ func (b *binder) failUnknown(sc *scope, table, name string) {
 			}
 		}
 	}
-	first := b.tokenAt(b.offset)
-	if table == "" {
-		hint := suggest(name, names)
-		if hint == "" && first.kind == tokenQuoted {
-			hint = "; text goes in single quotes"
+	hint := suggest(name.Text, names)
+	switch {
+	case table == "" && hint == "" && name.Quoted:
+		b.here().errorf("unknown column %q; text goes in single quotes", name.Text)
+	case table == "":
+		b.here().errorf("unknown column %q%s", name.Text, hint)
+	case len(names) == 0:
+		b.failUnknownTable(sc, table)
+	}
+	b.here().errorf("unknown column %q in %q%s", name.Text, table, hint)
+}
+
+func (b *binder) failUnknownTable(sc *scope, table string) {
+	var tables []string
+	for s := sc; s != nil; s = s.parent {
+		for _, c := range s.columns {
+			if c.table != "" && !slices.Contains(tables, c.table) {
+				tables = append(tables, c.table)
+			}
 		}
-		b.here().errorf("unknown column %q%s", b.typed(name, b.offset), hint)
 	}
-	table = b.typed(table, b.offset)
-	if len(names) == 0 {
-		b.here().errorf("no table in FROM is called %q%s", table, suggest(table, tables))
-	}
-	name = b.typed(name, b.tokenAt(first.end()).end())
-	b.here().errorf("unknown column %q in %q%s", name, table, suggest(name, names))
+	b.here().errorf("no table in FROM is called %q%s", table, suggest(table, tables))
 }

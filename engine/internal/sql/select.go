@@ -1,9 +1,8 @@
 package sql
 
 import (
-	pg "github.com/pganalyze/pg_query_go/v6"
-
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -11,9 +10,9 @@ import (
 type target struct {
 	name    string
 	aliased bool
-	node    *pg.Node // nil for a column of a star
-	column  *column  // of a star
-	offset  int
+	node    syntax.Expr // nil for a column of a star
+	column  *column     // of a star
+	offset  syntax.Pos
 	value   *logical.Expr // over the groups, once bound
 	binding bool
 	// overRows is its value where no grouping applies, for as long as subqueries go to the same list. An
@@ -22,7 +21,12 @@ type target struct {
 	subqueries *[]*atom
 }
 
-func (t *target) isColumn() bool { return t.node == nil || t.node.GetColumnRef() != nil }
+func (t *target) isColumn() bool { return t.node == nil || isColumn(t.node) }
+
+func isColumn(n syntax.Expr) bool {
+	_, ok := n.(*syntax.Column)
+	return ok
+}
 
 // ordered is a query before its ORDER BY and LIMIT are applied.
 type ordered struct {
@@ -32,26 +36,31 @@ type ordered struct {
 	sides []*scope // of its SELECT, or of each one in a set operation
 }
 
-func (b *binder) query(outer *scope, n *pg.SelectStmt) logical.Relation {
+func (b *binder) query(outer *scope, n *syntax.Query) logical.Relation {
 	q, cut := b.unsorted(outer, n)
 	return b.sorted(q, cut)
 }
 
-func (b *binder) unsorted(outer *scope, n *pg.SelectStmt) (ordered, cut) {
-	b.checkClauses(n)
-	outer = b.with(outer, n.WithClause)
+func (b *binder) unsorted(outer *scope, n *syntax.Query) (ordered, cut) {
+	if n.WithTies != 0 {
+		b.at(n.WithTies).unsupported("WITH TIES")
+	}
+	outer = b.with(outer, n.With)
 	var rows logical.Relation
 	var sides []*scope
-	switch {
-	case n.Op != pg.SetOperation_SETOP_NONE:
-		rows, sides = b.setOperation(outer, n)
-	case len(n.ValuesLists) > 0:
-		rows = b.values(outer, n.ValuesLists)
-	default:
-		from := b.from(outer, n.FromClause)
-		return b.selectFrom(outer, from, b.targets(from, n.TargetList), n, nil), b.cutOf(n)
+	switch body := n.Body.(type) {
+	case *syntax.Select:
+		b.checkClauses(body)
+		from := b.from(outer, body.From)
+		return b.selectFrom(outer, from, b.targets(from, body.Items), body, n.OrderBy, nil), b.cutOf(n)
+	case *syntax.SetOperation:
+		rows, sides = b.setOperation(outer, body)
+	case *syntax.Values:
+		rows = b.values(outer, body.Rows)
+	case *syntax.Describe:
+		b.at(body).unsupported(choose(body.Summarize, "SUMMARIZE", "DESCRIBE"))
 	}
-	if len(n.SortClause) == 0 {
+	if n.OrderBy == nil {
 		return ordered{rows: rows, width: len(rows.Fields()), sides: sides}, b.cutOf(n)
 	}
 	from := b.sourceOf("", rows)
@@ -59,55 +68,48 @@ func (b *binder) unsorted(outer *scope, n *pg.SelectStmt) (ordered, cut) {
 	for i, f := range rows.Fields() {
 		targets[i].name = f.Name
 	}
-	return b.selectFrom(outer, from, targets, n, sides), b.cutOf(n)
+	return b.selectFrom(outer, from, targets, &syntax.Select{}, n.OrderBy, sides), b.cutOf(n)
 }
 
-func (b *binder) checkClauses(n *pg.SelectStmt) {
-	if len(n.TargetList) > 0 {
-		b.at(n.TargetList[0].GetResTarget().GetLocation())
-	}
-	switch at := b.here(); {
-	case n.IntoClause != nil:
-		at.near("into").unsupported("SELECT INTO")
-	case len(n.WindowClause) > 0:
-		at.near("window").unsupported("WINDOW")
-	case len(n.LockingClause) > 0:
-		at.near("for").unsupported("FOR UPDATE or FOR SHARE")
-	case n.LimitOption == pg.LimitOption_LIMIT_OPTION_WITH_TIES:
-		at.near("ties").unsupported("WITH TIES")
-	case len(n.DistinctClause) > 0 && n.DistinctClause[0].GetNode() != nil:
-		b.locate(n.DistinctClause[0]).unsupported("DISTINCT ON")
-	case n.GroupDistinct:
-		at.near("group").unsupported("GROUP BY DISTINCT")
-	case n.Op == pg.SetOperation_SETOP_NONE && len(n.ValuesLists) == 0 && len(n.TargetList) == 0:
-		at.near("select").errorf("SELECT needs at least one column")
+func (b *binder) checkClauses(n *syntax.Select) {
+	switch {
+	case n.DistinctOn != nil:
+		b.at(n.DistinctOn[0]).unsupported("DISTINCT ON")
+	case n.Windows != nil:
+		b.at(n.Windows[0].Name).unsupported("WINDOW")
+	case n.Qualify != nil:
+		b.at(n.QualifyPos).unsupported("QUALIFY")
+	case n.GroupByAll != 0:
+		b.at(n.GroupByAll).unsupported("GROUP BY ALL")
 	}
 }
 
-func (b *binder) targets(from *source, list []*pg.Node) []*target {
+func (b *binder) targets(from *source, items []syntax.Item) []*target {
 	var targets []*target
-	for _, node := range list {
-		n := node.GetResTarget()
-		at := b.at(n.Location)
-		t := &target{node: n.Val, offset: at.offset, aliased: n.Name != ""}
-		if ref := n.Val.GetColumnRef(); ref != nil {
-			table, name := b.splitName(ref)
-			if name == "" {
-				if t.aliased {
-					at.errorf("* cannot have an alias")
-				}
-				targets = append(targets, b.star(from, table)...)
-				continue
+	for _, item := range items {
+		at := b.at(item)
+		t := &target{node: item.Expr, offset: at.offset, aliased: item.Alias != nil}
+		switch n := item.Expr.(type) {
+		case *syntax.Star:
+			if t.aliased {
+				at.errorf("* cannot have an alias")
 			}
-			t.name = name
+			if n.Exclude != nil || n.Replace != nil {
+				at.unsupported("* with EXCLUDE or REPLACE")
+			}
+			targets = append(targets, b.star(from, b.qualifier(n.Table))...)
+			continue
+		case *syntax.Column:
+			table, name := b.splitName(n)
+			t.name = n.Last().Folded()
 			if c := findColumn(at, from.visible, table, name); c != nil {
 				t.name = c.name
 			}
 		}
 		if t.aliased {
-			t.name = b.alias(n)
+			t.name = item.Alias.Text
 		} else if t.name == "" {
-			t.name = b.outputName(n)
+			t.name = b.outputName(item)
 		}
 		targets = append(targets, t)
 	}
@@ -127,7 +129,7 @@ func (b *binder) star(from *source, table string) []*target {
 	case table == "":
 		b.here().errorf("* needs a FROM clause with at least one column")
 	default:
-		b.failUnknown(&scope{columns: from.visible}, table, "")
+		b.failUnknownTable(&scope{columns: from.visible}, table)
 	}
 	return targets
 }
@@ -149,8 +151,8 @@ func (b *binder) targetValue(sc *scope, t *target) *logical.Expr {
 		return t.overRows
 	}
 	b.openAliases++
-	if b.openAliases > MaxChain {
-		b.here().errorf("aliases refer to one another more than %d levels deep", MaxChain)
+	if b.openAliases > syntax.MaxChain {
+		b.here().errorf("aliases refer to one another more than %d levels deep", syntax.MaxChain)
 	}
 	t.binding = true
 	value := b.expr(sc, t.node)
@@ -163,10 +165,10 @@ func (b *binder) targetValue(sc *scope, t *target) *logical.Expr {
 }
 
 // selectFrom binds the clauses from WHERE to ORDER BY. It has sides if from is a set operation.
-func (b *binder) selectFrom(outer *scope, from *source, targets []*target, n *pg.SelectStmt, sides []*scope) ordered {
+func (b *binder) selectFrom(outer *scope, from *source, targets []*target, n *syntax.Select, keys []syntax.SortKey, sides []*scope) ordered {
 	sc := &scope{parent: outer, columns: from.visible, targets: targets, clause: "WHERE", subqueries: &from.atoms}
-	if n.WhereClause != nil {
-		from.where = append(from.where, conjuncts(b.filter(sc, n.WhereClause))...)
+	if n.Where != nil {
+		from.where = append(from.where, conjuncts(b.filter(sc, n.Where))...)
 	}
 	g := b.groupBy(sc, &from.block, n)
 
@@ -176,44 +178,46 @@ func (b *binder) selectFrom(outer *scope, from *source, targets []*target, n *pg
 		t.value = b.targetValue(sc, t)
 		out.output(t.name, t.value)
 	}
-	if n.HavingClause != nil {
-		out.where = conjuncts(b.overGroups(sc, n.HavingClause, b.filter))
+	if n.Having != nil {
+		out.where = conjuncts(b.overGroups(sc, n.Having, b.filter))
 	}
-	distinct := len(n.DistinctClause) > 0
-	keys := b.orderBy(sc, out, n.SortClause, distinct, sides)
+	order := b.orderBy(sc, out, keys, n.Distinct, sides)
 
 	if g.active {
 		out = b.group(g, out)
 	} else {
 		out.atoms, out.where, out.written = append(from.atoms, out.atoms...), from.where, from.written
 	}
-	if distinct {
+	if n.Distinct {
 		out = b.grouped(out)
 	}
 	if sides == nil {
 		sides = []*scope{sc}
 	}
-	return ordered{out, keys, len(targets), sides}
+	return ordered{out, order, len(targets), sides}
 }
 
 // numbered returns the place in the select list that an integer stands for, or -1 for another node.
-func (b *binder) numbered(sc *scope, n *pg.Node, clause string) int {
-	constant := n.GetAConst()
-	if constant.GetIval() == nil {
+func (b *binder) numbered(sc *scope, n syntax.Expr, clause string) int {
+	constant, ok := n.(*syntax.Literal)
+	if !ok {
 		return -1
 	}
-	position := int(constant.GetIval().Ival)
+	position, ok := constant.Int()
+	if !ok {
+		return -1
+	}
 	if position < 1 || position > len(sc.targets) {
-		b.at(constant.Location).errorf("%s %d is out of range: the select list has %s",
+		b.at(n).errorf("%s %d is out of range: the select list has %s",
 			clause, position, plural(len(sc.targets), "column"))
 	}
 	return position - 1
 }
 
 // bareName returns the name in a column reference that has no table, or "".
-func (b *binder) bareName(n *pg.Node) string {
-	if fields := n.GetColumnRef().GetFields(); len(fields) == 1 {
-		return b.name(fields[0].GetString_().GetSval())
+func bareName(n syntax.Expr) string {
+	if c, ok := n.(*syntax.Column); ok && len(c.Path) == 1 {
+		return c.Last().Text
 	}
 	return ""
 }

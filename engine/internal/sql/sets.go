@@ -2,46 +2,45 @@ package sql
 
 import (
 	"slices"
-	"strings"
-
-	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
 // setOperation returns the rows of a set operation, and the select lists of all its sides.
-func (b *binder) setOperation(outer *scope, n *pg.SelectStmt) (_ logical.Relation, sides []*scope) {
-	name := strings.TrimPrefix(n.Op.String(), "SETOP_")
+func (b *binder) setOperation(outer *scope, n *syntax.SetOperation) (_ logical.Relation, sides []*scope) {
+	if n.ByName {
+		b.at(n).unsupported("UNION BY NAME")
+	}
 	var inputs []logical.Relation
 	for _, operand := range operands(nil, n) {
 		q, cut := b.unsorted(outer, operand)
 		r := b.sorted(q, cut)
 		inputs, sides = append(inputs, r), append(sides, q.sides...)
 		if first, this := len(inputs[0].Fields()), len(r.Fields()); this != first {
-			b.checkClauses(operand) // goes back to its select list
-			b.here().errorf("the sides of %s have %d and %d columns", name, first, this)
+			b.at(operand).errorf("the sides of %s have %d and %d columns", n.Op, first, this)
 		}
 	}
 	union := b.unite(inputs)
-	if n.Op == pg.SetOperation_SETOP_UNION && n.All {
+	switch {
+	case n.Op != syntax.Union:
+		return b.compareSides(union, n.Op == syntax.Intersect, n.All), sides
+	case n.All:
 		return union, sides
 	}
-	if n.Op == pg.SetOperation_SETOP_UNION {
-		return b.grouped(b.over(union)), sides
-	}
-	return b.compareSides(union, n.Op == pg.SetOperation_SETOP_INTERSECT, n.All), sides
+	return b.grouped(b.over(union)), sides
 }
 
 // operands appends the sides of a set operation, taking a chain of UNION ALL as one.
-func operands(list []*pg.SelectStmt, n *pg.SelectStmt) []*pg.SelectStmt {
-	for _, side := range []*pg.SelectStmt{n.Larg, n.Rarg} {
-		bare := side.WithClause == nil && side.LimitCount == nil && side.LimitOffset == nil &&
-			len(side.SortClause) == 0 && len(side.LockingClause) == 0
-		if bare && n.Op == pg.SetOperation_SETOP_UNION && side.Op == n.Op && (side.All || !n.All) {
-			list = operands(list, side)
+func operands(list []*syntax.Query, n *syntax.SetOperation) []*syntax.Query {
+	for _, side := range []*syntax.Query{n.Left, n.Right} {
+		inner, isSet := side.Body.(*syntax.SetOperation)
+		bare := side.With == nil && side.Limit == nil && side.Offset == nil && side.OrderBy == nil
+		if isSet && bare && n.Op == syntax.Union && inner.Op == n.Op && inner.ByName == n.ByName && (inner.All || !n.All) {
+			list = operands(list, inner)
 		} else {
 			list = append(list, side)
 		}

@@ -2,7 +2,6 @@ package sql
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -11,28 +10,6 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
-
-func TestSplit(t *testing.T) {
-	for _, c := range []struct {
-		text string
-		want []string // the statements, then the rest
-	}{
-		{"", []string{""}},
-		{"a; b ;;c", []string{"a", "b", "c"}},
-		{"a; -- b;\n /* c; /* d; */ ; */ ", []string{"a", ""}},
-		{`a ';''' "x;""" ; b`, []string{`a ';''' "x;"""`, "b"}},
-		{`'\'; E'\';'; b`, []string{`'\'`, `E'\';'`, "b"}},
-		{"E'a'\n'\\';'; b", []string{"E'a'\n'\\';'", "b"}},
-		{"$$;$$ $a$;$$;$a$ $1; a$b$; c", []string{"$$;$$ $a$;$$;$a$ $1", "a$b$", "c"}},
-		{"a +-- ;\n1; 'open;", []string{"a +-- ;\n1", "'open;"}},
-		{"a; /* open;", []string{"a", "/* open;"}},
-	} {
-		statements, rest := Split(c.text)
-		if got := append(statements, rest); !slices.Equal(got, c.want) {
-			t.Errorf("Split(%q) = %q, want %q", c.text, got, c.want)
-		}
-	}
-}
 
 func TestParse(t *testing.T) {
 	type summary struct {
@@ -62,16 +39,18 @@ func TestOutputNames(t *testing.T) {
 	s := newSchema(t, "CREATE VIEW v(First) AS SELECT k, a AS Second FROM r")
 	s.add("wide", field(long+"a", types.Int32), field(long+"b", types.Text))
 	for text, want := range map[string]string{
-		"SELECT NAME, t.K, * FROM t":                                   "Name|k|k|Name|day",
-		`SELECT k AS Key, k KEY, a AS "a ""B""", a AS From FROM r`:     `Key|KEY|a "B"|From`,
-		"SELECT k IS DISTINCT FROM a Differs, (1) One FROM r":          "Differs|One",
-		"SELECT * FROM v, (VALUES (1, 2)) x(Left_), (SELECT 1 z, 2 z)": "First|Second|Left_|col1|z|z_1",
-		"WITH w(Up) AS (SELECT 1) SELECT * FROM w UNION SELECT 2 AS x": "Up",
-		"SELECT count(*), COUNT(DISTINCT R.k), max(a)+1 FROM r":        "count_star()|count(DISTINCT R.k)|(max(a) + 1)",
-		"SELECT 1, 'a''b', k::int8, k<>1, k IN (1,2) FROM r":           "1|'a''b'|CAST(k AS BIGINT)|(k != 1)|(k IN (1, 2))",
-		"SELECT (SELECT 1), CASE WHEN true THEN 1 END -- end":          "(SELECT 1)|CASE WHEN true THEN 1 END",
-		"SELECT " + long + "b, 1 AS " + long + "C FROM wide":           long + "b|" + long + "C",
-		"SELECT count(*) AS n FROM (SELECT * FROM nested)":             "n",
+		"SELECT NAME, t.K, * FROM t":                                                      "Name|k|k|Name|day",
+		`SELECT k AS Key, k KEY, a AS "a ""B""", a AS From FROM r`:                        `Key|KEY|a "B"|From`,
+		"SELECT k IS DISTINCT FROM a Differs, (1) One FROM r":                             "Differs|One",
+		"SELECT * FROM v, (VALUES (1, 2)) x(Left_), (SELECT 1 z, 2 z)":                    "First|Second|Left_|col1|z|z_1",
+		"WITH w(Up) AS (SELECT 1) SELECT * FROM w UNION SELECT 2 AS x":                    "Up",
+		"SELECT count(*), COUNT(DISTINCT R.k), max(a)+1 FROM r":                           "count_star()|count(DISTINCT R.k)|(max(a) + 1)",
+		"SELECT 1, 'a''b', k::int8, k<>1, k IN (1,2) FROM r":                              "1|'a''b'|CAST(k AS BIGINT)|(k != 1)|(k IN (1, 2))",
+		"SELECT (SELECT 1), CASE WHEN true THEN 1 END -- end":                             "(SELECT 1)|CASE WHEN true THEN 1 END",
+		"SELECT " + long + "b, 1 AS " + long + "C FROM wide":                              long + "b|" + long + "C",
+		"SELECT -1, -(007), -k, +1, k == 1, k ** 2, k // 2 FROM r":                        "-1|-7|(-(k))|(+(1))|(k = 1)|(k ^ 2)|(k // 2)",
+		"SELECT name NOT LIKE 'a', trim(name), Coalesce(k, 1), DATE  '2020-01-01' FROM t": "(name !~~ 'a')|trim(name)|COALESCE(k, 1)|DATE  '2020-01-01'",
+		"SELECT count(*) AS n FROM (SELECT * FROM nested)":                                "n",
 	} {
 		var got []string
 		for _, f := range s.mustBind(t, text).Fields() {

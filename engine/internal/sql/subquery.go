@@ -1,10 +1,9 @@
 package sql
 
 import (
-	pg "github.com/pganalyze/pg_query_go/v6"
-
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -25,23 +24,15 @@ func (o outcome) negated() outcome {
 // A row of n columns can meet NULLs in 3^n ways. Up to this width each way gets a hash join.
 const maxHashedRow = 2
 
-func (b *binder) subquery(sc *scope, n *pg.SubLink, need outcome) *logical.Expr {
-	at := b.at(n.Location)
-	if sc.subqueries == nil {
+func (b *binder) checkSubquery(sc *scope, n syntax.Expr) {
+	if at := b.at(n); sc.subqueries == nil {
 		at.unsupported("a subquery in " + sc.clause)
 	}
-	switch n.SubLinkType {
-	case pg.SubLinkType_EXISTS_SUBLINK:
-		return b.mark(sc, b.existence(sc, n.Subselect.GetSelectStmt())).matched()
-	case pg.SubLinkType_EXPR_SUBLINK:
-		return b.scalarSubquery(sc, n)
-	case pg.SubLinkType_ANY_SUBLINK:
-		return b.quantified(sc, n, b.quantifiedOperator(n), need)
-	case pg.SubLinkType_ALL_SUBLINK:
-		return scalar.Not(b.quantified(sc, n, opposites[b.quantifiedOperator(n)], need.negated()))
-	}
-	at.unsupported("ARRAY")
-	return nil
+}
+
+func (b *binder) exists(sc *scope, n *syntax.Exists) *logical.Expr {
+	b.checkSubquery(sc, n)
+	return b.mark(sc, b.existence(sc, n.Query)).matched()
 }
 
 func (b *binder) mark(sc *scope, input logical.Relation) *atom {
@@ -52,7 +43,7 @@ func (b *binder) mark(sc *scope, input logical.Relation) *atom {
 }
 
 // existence binds the query of EXISTS, without what cannot change whether it has a row.
-func (b *binder) existence(sc *scope, n *pg.SelectStmt) logical.Relation {
+func (b *binder) existence(sc *scope, n *syntax.Query) logical.Relation {
 	q, c := b.unsorted(sc, n)
 	if c.offset > 0 || c.limit == 0 {
 		return b.sorted(q, c)
@@ -65,16 +56,17 @@ func (b *binder) existence(sc *scope, n *pg.SelectStmt) logical.Relation {
 	return &block{atoms: k.atoms, written: k.written, where: k.where}
 }
 
-func (b *binder) subqueryOfWidth(sc *scope, n *pg.SubLink, width int) logical.Relation {
-	r := b.query(sc, n.Subselect.GetSelectStmt())
-	if at := b.at(n.Location); len(r.Fields()) != width {
+func (b *binder) subqueryOfWidth(sc *scope, n *syntax.Subquery, width int) logical.Relation {
+	b.checkSubquery(sc, n)
+	r := b.query(sc, n.Query)
+	if at := b.at(n); len(r.Fields()) != width {
 		at.errorf("the subquery has %s where it needs %d", plural(len(r.Fields()), "column"), width)
 	}
 	b.checkReadable(r.Fields()...)
 	return r
 }
 
-func (b *binder) scalarSubquery(sc *scope, n *pg.SubLink) *logical.Expr {
+func (b *binder) scalarSubquery(sc *scope, n *syntax.Subquery) *logical.Expr {
 	r := b.subqueryOfWidth(sc, n, 1)
 	if k := b.inlinable(r); k != nil {
 		*sc.subqueries = append(*sc.subqueries, k.atoms...)
@@ -90,16 +82,18 @@ func (b *binder) scalarSubquery(sc *scope, n *pg.SubLink) *logical.Expr {
 	return a.column(0)
 }
 
-func (b *binder) quantifiedOperator(n *pg.SubLink) logical.Op {
-	if len(n.OperName) == 0 {
-		return logical.OpEq
+func (b *binder) quantified(sc *scope, n *syntax.Quantified, need outcome) *logical.Expr {
+	set, isQuery := n.Set.(*syntax.Subquery)
+	op, isComparison := comparisons[n.Op]
+	switch at := b.at(n); {
+	case !isQuery:
+		at.unsupported("IN, ANY or ALL over a list value")
+	case !isComparison:
+		at.unsupported("ANY or ALL with the operator " + n.Op)
+	case n.All:
+		return scalar.Not(b.compareWithAny(sc, n.X, opposites[op], set, need.negated()))
 	}
-	name := b.operatorName(n.OperName)
-	op, ok := comparisons[name]
-	if !ok {
-		b.here().unsupported("ANY or ALL with the operator " + name)
-	}
-	return op
+	return b.compareWithAny(sc, n.X, op, set, need)
 }
 
 // quantifier is the test "row op ANY (rows)".
@@ -111,15 +105,15 @@ type quantifier struct {
 	rows  logical.Relation
 }
 
-// quantified binds a comparison with ANY. It is true if some row compares true, and otherwise NULL
+// compareWithAny binds a comparison with ANY. It is true if some row compares true, and otherwise NULL
 // if some row compares NULL.
-func (b *binder) quantified(sc *scope, n *pg.SubLink, op logical.Op, need outcome) *logical.Expr {
-	fields := fieldsOf(n.Testexpr)
+func (b *binder) compareWithAny(sc *scope, x syntax.Expr, op logical.Op, set *syntax.Subquery, need outcome) *logical.Expr {
+	fields := fieldsOf(x)
 	if len(fields) > 1 && op != logical.OpEq {
 		b.here().unsupported("comparing a row with a subquery other than by IN")
 	}
 	q := quantifier{binder: b, scope: sc, op: op, row: b.exprs(sc, fields)}
-	q.rows = b.subqueryOfWidth(sc, n, len(fields))
+	q.rows = b.subqueryOfWidth(sc, set, len(fields))
 	for i, f := range q.rows.Fields() {
 		b.infer(f.Type, fields[i])
 	}

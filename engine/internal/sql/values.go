@@ -3,20 +3,19 @@ package sql
 import (
 	"strconv"
 
-	pg "github.com/pganalyze/pg_query_go/v6"
-
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
+	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
 // values binds VALUES. A run of constant rows is one input of a union, and any other row is another.
-func (b *binder) values(outer *scope, lists []*pg.Node) logical.Relation {
+func (b *binder) values(outer *scope, lists [][]syntax.Expr) logical.Relation {
 	rows := make([]block, len(lists))
 	sc := &scope{parent: outer, clause: "VALUES"}
 	for i, list := range lists {
 		sc.subqueries = &rows[i].atoms
-		rows[i].selects = b.exprs(sc, list.GetList().GetItems())
+		rows[i].selects = b.exprs(sc, list)
 		if first, this := len(rows[0].selects), len(rows[i].selects); this != first {
 			b.here().errorf("the rows of VALUES have %d and %d columns", first, this)
 		}
@@ -48,7 +47,7 @@ func (b *binder) values(outer *scope, lists []*pg.Node) logical.Relation {
 }
 
 // castColumn casts one column of the rows to its common type, and returns that.
-func (b *binder) castColumn(rows []block, lists []*pg.Node, c int) types.Type {
+func (b *binder) castColumn(rows []block, lists [][]syntax.Expr, c int) types.Type {
 	values := make([]*logical.Expr, len(rows))
 	for i := range rows {
 		values[i] = rows[i].selects[c]
@@ -56,11 +55,11 @@ func (b *binder) castColumn(rows []block, lists []*pg.Node, c int) types.Type {
 	t, err := scalar.Common(values...)
 	b.here().check(err)
 	for i, value := range values {
-		node := lists[i].GetList().GetItems()[c]
+		node := lists[i][c]
 		b.infer(t, node)
 		rows[i].selects[c], err = scalar.Cast(value, t)
 		if err != nil {
-			b.locate(node).check(err)
+			b.at(node).check(err)
 		}
 	}
 	return t

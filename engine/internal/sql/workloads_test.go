@@ -3,6 +3,7 @@ package sql
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -32,14 +33,12 @@ func workloads(t testing.TB, pattern string) []string {
 func wordSchema(text string) *schema {
 	var columns []types.Field
 	var tables []string
-	var previous token
-	l := lexer{text: text}
-	for t := l.next(); t.kind != tokenEnd; previous, t = t, l.next() {
-		name := strings.ToLower(t.name())
-		if t.isName() && !previous.is(".") {
+	for _, word := range regexp.MustCompile(`\.?\w+`).FindAllString(strings.ToLower(text), -1) {
+		name, qualified := strings.CutPrefix(word, ".")
+		if !qualified {
 			tables = append(tables, name)
 		}
-		if t.isName() && !slices.ContainsFunc(columns, func(f types.Field) bool { return f.Name == name }) {
+		if !slices.ContainsFunc(columns, func(f types.Field) bool { return f.Name == name }) {
 			kind := types.Text
 			if strings.HasSuffix(name, "id") || strings.HasSuffix(name, "year") || name == "episode_nr" {
 				kind = types.Int64
