@@ -52,7 +52,41 @@ func (b *binder) groupBy(sc *scope, rows *block, n *syntax.Select) *grouping {
 			b.groupKey(sc, g, key)
 		}
 	}
+	if n.GroupByAll {
+		for _, t := range b.ungrouped(sc, rows) {
+			b.groupByTarget(sc, g, t)
+			g.active = true
+		}
+	}
 	return g
+}
+
+// ungrouped returns the keys of GROUP BY ALL: the items of the select list that read a column of this
+// query and have none of its aggregates. Only binding can tell whose a column or an aggregate is, so it
+// binds them in a copy of the scope. An item that reads only aliases follows from the items it names.
+func (b *binder) ungrouped(sc *scope, rows *block) (keys []*target) {
+	trial := b.trialScope(sc, rows)
+	for i, t := range trial.targets {
+		g := trial.grouping
+		g.active, g.uses = false, nil
+		t.value = b.targetValue(trial, t)
+		if !g.active && len(g.uses) > 0 {
+			keys = append(keys, sc.targets[i])
+		}
+	}
+	return keys
+}
+
+// trialScope returns a copy of the scope of a select list, in which binding changes nothing of the query.
+func (b *binder) trialScope(sc *scope, rows *block) *scope {
+	trial := &scope{
+		parent: sc.parent, columns: sc.columns, clause: "SELECT", subqueries: new([]*atom),
+		grouping: &grouping{rows: rows.clone(), id: b.newID()},
+	}
+	for _, t := range sc.targets {
+		trial.targets = append(trial.targets, new(*t))
+	}
+	return trial
 }
 
 func (b *binder) groupKey(sc *scope, g *grouping, n syntax.Expr) {
@@ -65,18 +99,23 @@ func (b *binder) groupKey(sc *scope, g *grouping, n syntax.Expr) {
 	} else if name := bareName(n); name != "" && findColumn(b.at(n), sc.columns, "", name) == nil {
 		t = sc.aliased(name)
 	}
-	var key *logical.Expr
 	if t != nil {
-		key = b.targetValue(sc, t)
+		b.groupByTarget(sc, g, t)
 	} else {
-		key = b.expr(sc, n)
+		b.addGroupKey(g, b.expr(sc, n))
 	}
+}
+
+func (b *binder) groupByTarget(sc *scope, g *grouping, t *target) {
+	key := b.targetValue(sc, t)
+	b.addGroupKey(g, key)
+	t.value = g.match(key)
+}
+
+func (b *binder) addGroupKey(g *grouping, key *logical.Expr) {
 	b.spend(len(g.keys))
 	if indexOf(g.keys, key) < 0 {
 		g.keys = append(g.keys, key)
-	}
-	if t != nil {
-		t.value = g.match(key)
 	}
 }
 

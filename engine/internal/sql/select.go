@@ -79,8 +79,6 @@ func (b *binder) checkClauses(n *syntax.Select) {
 		b.at(n.Windows[0].Name).unsupported("WINDOW")
 	case n.Qualify != nil:
 		b.at(n.QualifyPos).unsupported("QUALIFY")
-	case n.GroupByAll != 0:
-		b.at(n.GroupByAll).unsupported("GROUP BY ALL")
 	}
 }
 

@@ -51,7 +51,7 @@ func spellStruct(v reflect.Value) string {
 	for field, value := range v.Fields() {
 		switch {
 		case value.IsZero():
-		case value.Kind() == reflect.Bool, field.Name == "WithTies", field.Name == "GroupByAll":
+		case value.Kind() == reflect.Bool, field.Name == "WithTies":
 			parts = append(parts, field.Name)
 		case field.Type == reflect.TypeFor[Pos]():
 		case labelled[field.Name]:

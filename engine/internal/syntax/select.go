@@ -117,9 +117,8 @@ func (p *parser) groupBy(n *Select) {
 		p.refuse(at, "GROUP BY DISTINCT")
 	}
 	// Before a list of keys, ALL is the standard's opposite of DISTINCT.
-	all := p.token.pos
 	if p.accept("all") && (!p.startsExpr(0) || p.atQualify()) {
-		n.GroupByAll = all
+		n.GroupByAll = true
 		return
 	}
 	n.GroupBy = commaList(p, p.groupingItem)

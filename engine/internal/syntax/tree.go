@@ -147,7 +147,7 @@ type Select struct {
 	From       []FromItem
 	Where      Expr
 	GroupBy    []Expr // may hold *GroupingSets
-	GroupByAll Pos
+	GroupByAll bool
 	Having     Expr
 	Windows    []NamedWindow
 	Qualify    Expr
