@@ -15,28 +15,39 @@ import (
 func (b *binder) orderBy(sc *scope, out *block, items []syntax.SortKey, distinct bool, sides []*scope) []logical.SortKey {
 	var keys []logical.SortKey
 	for _, n := range items {
-		if _, ok := n.Expr.(*syntax.Star); ok {
-			b.at(n.Expr).unsupported("ORDER BY ALL")
-		}
-		b.spend(len(out.selects) / 4)
-		place := b.outputNamed(sc, n.Expr)
-		if place < 0 {
-			place = b.outputOfSides(sides, n.Expr)
-		}
-		if place < 0 {
-			value := b.overGroups(sc, n.Expr, b.expr)
-			if distinct && !computable(value, out.selects) {
-				b.at(n.Expr).errorf("with SELECT DISTINCT, ORDER BY can use only what is in the select list")
+		for _, place := range b.sortColumns(sc, out, n.Expr, distinct, sides) {
+			b.spend(len(out.selects) / 4)
+			b.checkReadable(out.columns[place])
+			if key := scalar.Key(out.selects[place]); key != out.selects[place] {
+				place = out.expose(key)
 			}
-			place = out.expose(value)
+			keys = append(keys, logical.SortKey{Column: place, Descending: n.Descending, NullsFirst: n.NullsFirst})
 		}
-		b.checkReadable(out.columns[place])
-		if key := scalar.Key(out.selects[place]); key != out.selects[place] {
-			place = out.expose(key)
-		}
-		keys = append(keys, logical.SortKey{Column: place, Descending: n.Descending, NullsFirst: n.NullsFirst})
 	}
 	return keys
+}
+
+// sortColumns returns the columns of out that a key stands for: one, unless the key is ALL.
+func (b *binder) sortColumns(sc *scope, out *block, n syntax.Expr, distinct bool, sides []*scope) (places []int) {
+	if _, all := n.(*syntax.All); all {
+		b.at(n)
+		for place := range sc.targets {
+			places = append(places, place)
+		}
+		return places
+	}
+	place := b.outputNamed(sc, n)
+	if place < 0 {
+		place = b.outputOfSides(sides, n)
+	}
+	if place < 0 {
+		value := b.overGroups(sc, n, b.expr)
+		if distinct && !computable(value, out.selects) {
+			b.at(n).errorf("with SELECT DISTINCT, ORDER BY can use only what is in the select list")
+		}
+		place = out.expose(value)
+	}
+	return []int{place}
 }
 
 // outputNamed returns the output column that a key gives by position or name, or -1.

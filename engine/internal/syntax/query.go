@@ -156,7 +156,7 @@ func (p *parser) checkOnce(has bool, clause string) {
 func (p *parser) orderBy() []SortKey {
 	p.expect("order", "by")
 	if p.is("all") {
-		return []SortKey{p.direction(&Star{Pos: p.take().pos})}
+		return []SortKey{p.direction(&All{p.take().pos})}
 	}
 	return commaList(p, func() SortKey { return p.direction(p.expr()) })
 }

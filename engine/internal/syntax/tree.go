@@ -106,7 +106,7 @@ type Query struct {
 	Pos
 	With          *With
 	Body          Body
-	OrderBy       []SortKey // ORDER BY ALL is one key, a *Star
+	OrderBy       []SortKey // ORDER BY ALL is one key, an *All
 	Limit, Offset Expr      // LIMIT ALL is NULL
 	WithTies      Pos
 }

@@ -22,6 +22,9 @@ type Star struct {
 	Replace []Item // each has an alias
 }
 
+// All is the key of ORDER BY ALL.
+type All struct{ Pos }
+
 // LiteralKind is the form of a literal.
 type LiteralKind uint8
 
@@ -325,6 +328,7 @@ type ListQuery struct {
 
 func (*Column) expr()       {}
 func (*Star) expr()         {}
+func (*All) expr()          {}
 func (*Literal) expr()      {}
 func (*Param) expr()        {}
 func (*Niladic) expr()      {}
