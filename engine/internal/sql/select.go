@@ -92,10 +92,7 @@ func (b *binder) targets(from *source, items []syntax.Item) []*target {
 			if t.aliased {
 				at.errorf("* cannot have an alias")
 			}
-			if n.Exclude != nil || n.Replace != nil {
-				at.unsupported("* with EXCLUDE or REPLACE")
-			}
-			targets = append(targets, b.star(from, b.qualifier(n.Table))...)
+			targets = append(targets, b.expand(from, n)...)
 			continue
 		case *syntax.Column:
 			table, name := b.splitName(n)
@@ -111,23 +108,8 @@ func (b *binder) targets(from *source, items []syntax.Item) []*target {
 		}
 		targets = append(targets, t)
 	}
-	return targets
-}
-
-func (b *binder) star(from *source, table string) []*target {
-	b.spend(4 * len(from.visible))
-	var targets []*target
-	for i := range from.visible {
-		if c := &from.visible[i]; c.visibleAs(table) {
-			targets = append(targets, &target{name: c.name, column: c, offset: b.offset})
-		}
-	}
-	switch {
-	case len(targets) > 0:
-	case table == "":
-		b.here().errorf("* needs a FROM clause with at least one column")
-	default:
-		b.failUnknownTable(&scope{columns: from.visible}, table)
+	if len(targets) == 0 {
+		b.at(items[0]).errorf("EXCLUDE leaves no column to select")
 	}
 	return targets
 }

@@ -50,6 +50,8 @@ func TestOutputNames(t *testing.T) {
 		"SELECT " + long + "b, 1 AS " + long + "C FROM wide":                              long + "b|" + long + "C",
 		"SELECT -1, -(007), -k, +1, k == 1, k ** 2, k // 2 FROM r":                        "-1|-7|(-(k))|(+(1))|(k = 1)|(k ^ 2)|(k // 2)",
 		"SELECT name NOT LIKE 'a', trim(name), Coalesce(k, 1), DATE  '2020-01-01' FROM t": "(name !~~ 'a')|trim(name)|COALESCE(k, 1)|DATE  '2020-01-01'",
+		"SELECT * EXCLUDE (K) REPLACE (1 AS NAME) FROM t":                                 "NAME|day",
+		"SELECT * EXCLUDE list FROM nested":                                               "k",
 		"SELECT count(*) AS n FROM (SELECT * FROM nested)":                                "n",
 	} {
 		var got []string
