@@ -11,7 +11,7 @@ import (
 // functionName returns the name of a function, in lower case.
 func (b *binder) functionName(n *syntax.Call) string {
 	at := b.at(n)
-	if len(n.Path) > 2 || len(n.Path) == 2 && n.Path[0].Folded() != "pg_catalog" {
+	if schema := n.Path[:len(n.Path)-1]; !isOwnSchema(schema) && !sameName(dotted(schema), "pg_catalog") {
 		at.unsupported("a call after a dot")
 	}
 	return strings.ToLower(n.Last().Text)

@@ -64,7 +64,6 @@ var refusals = [][2]string{
 	{"‸SELECT $name", "a named parameter"},
 	{"SELECT * FROM ‸'r.csv'", "a file's path in FROM"},
 	{"SELECT k FROM r LIMIT ‸(SELECT 1)", "a subquery in LIMIT"},
-	{"SELECT * FROM ‸main.r", "a schema name"},
 	{"SELECT * FROM ‸generate_series(1, 2)", "the table function generate_series"},
 	{"SELECT * FROM r ‸ANTI JOIN s USING (k)", "ANTI JOIN"},
 	{"SELECT * FROM r ‸asof LEFT JOIN s USING (k)", "ASOF JOIN"},

@@ -49,6 +49,9 @@ func (b *binder) fromItem(sc *scope, item syntax.FromItem) *source {
 	case *syntax.Table:
 		b.at(n)
 		name := b.tableName(n.Path)
+		if len(n.Path) > 1 {
+			sc = nil // a WITH query is in no schema
+		}
 		return b.sourceOf(name, b.lookUp(sc, name))
 	case *syntax.Aliased:
 		return b.aliased(b.fromItem(sc, n.Item), n)

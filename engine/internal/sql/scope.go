@@ -66,12 +66,11 @@ func (b *binder) splitName(n *syntax.Column) (table, name string) {
 
 // qualifier returns the table that stands before a column or a star, or "".
 func (b *binder) qualifier(path syntax.Path) string {
-	switch len(path) {
-	case 0:
+	switch {
+	case len(path) == 0:
 		return ""
-	case 1:
-	default:
-		b.at(path).unsupported("a name with a schema or a field")
+	case !isOwnSchema(path[:len(path)-1]):
+		b.at(path).unsupported("a field of a column, or a schema other than main,")
 	}
 	return path.Last().Text
 }

@@ -1,6 +1,8 @@
 package sql
 
 import (
+	"strings"
+
 	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
 )
 
@@ -88,8 +90,14 @@ func (s *Statement) createView(n *syntax.CreateView) {
 
 // tableName returns the name of a table or a view, as it was typed.
 func (s *Statement) tableName(path syntax.Path) string {
-	if len(path) > 1 {
-		s.refuse(path.At(), "a schema name")
+	if !isOwnSchema(path[:len(path)-1]) {
+		s.fail(path.At(), "unknown schema %q; the only one is main", dotted(path[:len(path)-1]))
 	}
 	return path.Last().Text
+}
+
+// isOwnSchema reports whether a qualifier is empty or names the one schema, by DuckDB's names for its default.
+func isOwnSchema(qualifier syntax.Path) bool {
+	name := strings.ToLower(dotted(qualifier))
+	return name == "" || name == "main" || name == "memory" || name == "memory.main"
 }
