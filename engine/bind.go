@@ -16,7 +16,6 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/fault"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/rewrite"
-	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/sql"
 	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
@@ -98,17 +97,7 @@ func (p *parsed) repeats(b *bound) bool {
 
 // bind returns a statement's query with its tables. It binds anew only if it must.
 func (c *core) bind(ctx context.Context, p *parsed, values []any, sealed bool) (*bound, tables) {
-	if len(values) != p.Params {
-		fault.Failf("the statement takes %d arguments, and was given %d", p.Params, len(values))
-	}
-	var args []*logical.Expr
-	for i, value := range values {
-		arg, err := scalar.Argument(value)
-		if err != nil {
-			fault.Failf("argument $%d: %w", i+1, err)
-		}
-		args = append(args, arg)
-	}
+	args := p.arguments(values)
 	if b := p.last.Load(); b != nil && b.version == c.names.currentVersion() && slices.EqualFunc(b.args, args, sameConstant) {
 		if retained := b.retain(ctx, sealed); retained != nil {
 			return b, retained

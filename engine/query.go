@@ -20,8 +20,9 @@ import (
 // returned here, and one met while running comes from Result.Err. CREATE VIEW and DROP VIEW give a
 // result with no columns.
 //
-// The arguments fill $1, $2 and so on. Each is nil, a bool, an integer, a float, a string, a []byte,
-// a time.Time, a time.Duration or an Arrow scalar.
+// The arguments fill $1, $2 and so on, or each ?, or each $name in the order of first use. Each is nil,
+// a bool, an integer, a float, a string, a []byte, a time.Time, a time.Duration or an Arrow scalar.
+// One that is wrapped by [database/sql.Named] fills the parameter with that name.
 func (e *Engine) Query(ctx context.Context, sql string, args ...any) (*Result, error) {
 	started := time.Now()
 	p, err := e.parse(sql)

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"github.com/apache/arrow/go/v17/arrow"
@@ -42,7 +41,8 @@ func (s *Statement) Schema() (*arrow.Schema, error) {
 	return result, err
 }
 
-// ParamSchema returns the type that each parameter's place suggests, in fields named $1, $2 and so on.
+// ParamSchema returns the type that each parameter's place suggests, in fields named $1, $2 and so on,
+// or $name.
 func (s *Statement) ParamSchema() (*arrow.Schema, error) {
 	_, params, err := s.describe()
 	return params, err
@@ -59,7 +59,7 @@ func (s *Statement) describe() (result, params *arrow.Schema, err error) {
 		}
 		var paramFields []types.Field
 		for i, t := range paramTypes {
-			paramFields = append(paramFields, types.Field{Name: fmt.Sprint("$", i+1), Type: t})
+			paramFields = append(paramFields, types.Field{Name: s.parsed.paramName(i), Type: t})
 		}
 		result, params = column.Schema(fields), column.Schema(paramFields)
 	})

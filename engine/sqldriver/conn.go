@@ -2,6 +2,7 @@ package sqldriver
 
 import (
 	"context"
+	"database/sql"
 	"database/sql/driver"
 	"errors"
 	"fmt"
@@ -57,9 +58,6 @@ func (c conn) ExecContext(ctx context.Context, script string, args []driver.Name
 
 // CheckNamedValue lets through the types that database/sql would refuse or change the meaning of.
 func (conn) CheckNamedValue(arg *driver.NamedValue) error {
-	if arg.Name != "" {
-		return fmt.Errorf("trefoil: parameters have no names: write $%d for %q", arg.Ordinal, arg.Name)
-	}
 	switch value := arg.Value.(type) {
 	case uint, uint64, float32, time.Duration, scalar.Scalar:
 		return nil
@@ -130,6 +128,9 @@ func valuesOf(args []driver.NamedValue) []driver.Value {
 	values := make([]driver.Value, len(args))
 	for i, arg := range args {
 		values[i] = arg.Value
+		if arg.Name != "" {
+			values[i] = sql.Named(arg.Name, arg.Value)
+		}
 	}
 	return values
 }

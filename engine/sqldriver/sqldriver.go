@@ -29,8 +29,9 @@
 //
 // # Values
 //
-// Parameters are positional: $1, $2 and so on. Beside the usual types they take
-// uint64, [time.Duration] and Arrow scalars. Columns arrive as these types:
+// Parameters are $1, ? or $name, which [database/sql.Named] fills. Beside the usual
+// types they take uint64, [time.Duration] and Arrow scalars.
+// Columns arrive as these types:
 //
 //	BOOLEAN            bool
 //	UBIGINT            uint64

@@ -188,6 +188,33 @@ func TestEarlyCloseAndCancellation(t *testing.T) {
 	}
 }
 
+func TestParameterSpellings(t *testing.T) {
+	db := open(t)
+	const named = "SELECT max(i) FROM n WHERE i < $High - $step AND i % $STEP = 0"
+	for _, c := range []struct {
+		query string
+		args  []any
+	}{
+		{"SELECT max(i) FROM n WHERE i<?-? AND i%?2=0", []any{100, 7}},
+		{named, []any{100, 7}},
+		{named, []any{sql.Named("step", 7), sql.Named("high", uint64(100))}},
+		{named, []any{100, sql.Named("step", 7)}},
+	} {
+		var got int
+		if err := db.QueryRow(c.query, c.args...).Scan(&got); err != nil || got != 91 {
+			t.Errorf("%s with %v: got %d, %v", c.query, c.args, got, err)
+		}
+	}
+	for want, args := range map[string][]any{
+		"no parameter $low":    {100, sql.Named("low", 7)},
+		"$step is given twice": {sql.Named("step", 7), 100},
+	} {
+		if _, err := db.Exec(named, args...); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%v: got %v, want %s", args, err, want)
+		}
+	}
+}
+
 func TestErrors(t *testing.T) {
 	db := open(t)
 	_, err := db.Query("SELECT\n  missing FROM n")

@@ -19,12 +19,13 @@ const (
 
 // Statement is one parsed statement. It never changes, so many goroutines may bind it at once.
 type Statement struct {
-	Kind     Kind
-	Params   int    // the highest parameter number
-	View     string // of CreateView and DropView, as it was typed
-	Replace  bool   // CREATE OR REPLACE VIEW
-	IfExists bool   // DROP VIEW IF EXISTS
-	Analyze  bool   // EXPLAIN ANALYZE
+	Kind       Kind
+	Params     int      // the highest parameter number
+	ParamNames []string // in the order of their numbers, if the parameters are named
+	View       string   // of CreateView and DropView, as it was typed
+	Replace    bool     // CREATE OR REPLACE VIEW
+	IfExists   bool     // DROP VIEW IF EXISTS
+	Analyze    bool     // EXPLAIN ANALYZE
 
 	text        string
 	start       syntax.Pos
@@ -50,10 +51,7 @@ func (s *Statement) parse() {
 	if err != nil {
 		s.fail(err.Pos, "%s", err.Message)
 	}
-	s.start, s.Params = parsed.Statement.At(), parsed.Params
-	if parsed.ParamNames != nil {
-		s.refuse(s.start, "a named parameter")
-	}
+	s.start, s.Params, s.ParamNames = parsed.Statement.At(), parsed.Params, parsed.ParamNames
 	switch n := parsed.Statement.(type) {
 	case *syntax.Query:
 		s.body = n

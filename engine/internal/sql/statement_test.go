@@ -66,7 +66,9 @@ func TestOutputNames(t *testing.T) {
 
 func TestDescribe(t *testing.T) {
 	for text, want := range map[string]string{
-		"SELECT $1": "[VARCHAR] [VARCHAR]",
+		"SELECT $1":                                                     "[VARCHAR] [VARCHAR]",
+		"SELECT k FROM t WHERE day = ? LIMIT ?":                         "[INTEGER] [DATE BIGINT]",
+		"SELECT $d FROM t WHERE k = $n AND day = $D":                    "[DATE] [DATE INTEGER]",
 		"SELECT k FROM t WHERE $1 = day AND name LIKE $2 LIMIT $3":      "[INTEGER] [DATE VARCHAR BIGINT]",
 		"SELECT b * $1, $2::float FROM s WHERE k IN ($3, 1) AND $4":     "[DOUBLE FLOAT] [DOUBLE FLOAT BIGINT BOOLEAN]",
 		"SELECT substr(name, $1) FROM t WHERE $2 IN (SELECT b FROM s)":  "[VARCHAR] [BIGINT DOUBLE]",
