@@ -77,7 +77,7 @@ type use struct {
 	key    string // in its logical.Scan
 	origin *origin
 	id     uint64
-	isFile bool // named by read_parquet
+	isFile bool // named by its path
 }
 
 // tables is the tables of a query, by key, each retained.
@@ -163,11 +163,15 @@ func (r *resolver) catalog() sql.Catalog {
 		Table: func(name string) (*logical.Scan, error) {
 			return r.scan(r.names.find(name).name, false, func() *origin { return r.names.find(name).table })
 		},
-		Files: func(pattern string) (*logical.Scan, error) {
-			if r.sealed {
-				return nil, errors.New("read_parquet is not allowed here: only the registered tables can be read")
+		Files: func(files sql.Files) (*logical.Scan, error) {
+			key, form := "file "+strconv.Quote(files.Pattern), "a path in FROM"
+			if files.Parquet {
+				key, form = "read_parquet "+strconv.Quote(files.Pattern), "read_parquet"
 			}
-			return r.scan(pattern, true, func() *origin { return r.names.pattern(pattern) })
+			if r.sealed {
+				return nil, fmt.Errorf("%s is not allowed here: only the registered tables can be read", form)
+			}
+			return r.scan(key, true, func() *origin { return r.names.pattern(files) })
 		},
 		View: func(name string) *sql.Statement { return r.names.find(name).view },
 		Names: func() (list []string) {
@@ -181,11 +185,7 @@ func (r *resolver) catalog() sql.Catalog {
 }
 
 // scan returns the table that find leads to. Each mention in a statement gets the same one.
-func (r *resolver) scan(name string, isFile bool, find func() *origin) (*logical.Scan, error) {
-	key := name
-	if isFile {
-		key = "read_parquet " + strconv.Quote(name)
-	}
+func (r *resolver) scan(key string, isFile bool, find func() *origin) (*logical.Scan, error) {
 	for r.scans[key] == nil {
 		o := find()
 		if o == nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 	"sync"
@@ -184,13 +185,26 @@ func TestErrorsInScriptsHaveTheScriptsPosition(t *testing.T) {
 	}
 }
 
+func TestPathsInFrom(t *testing.T) {
+	e, dir := open(t, engine.Options{Settings: interpreted}), t.TempDir()
+	writeParquet(t, e, dir+"/ages.parquet", "SELECT 1 AS id, 30 AS age")
+	check(t, os.WriteFile(dir+"/names.csv", []byte("id,name\n1,Ada\n2,Bo\n"), 0o644))
+	expect(t, e, fmt.Sprintf("SELECT names.name, ages.age FROM '%s/names.csv' JOIN '%[1]s/ages.parquet' USING (id)", dir), "Ada\t30")
+	expect(t, e, fmt.Sprintf("SELECT max(g.x) FROM '%s/*.csv' g(x)", dir), "2")
+	if _, _, err := answer(t.Context(), e, fmt.Sprintf("FROM read_parquet('%s/names.csv')", dir)); err == nil {
+		t.Error("read_parquet took the table that the same path gave as CSV")
+	}
+}
+
 func TestSealedEnginesReadOnlyTheirTables(t *testing.T) {
 	e, _ := checked(t, 3, engine.Options{Settings: interpreted, Sealed: true})
 	path := t.TempDir() + "/secret.parquet"
 	writeParquet(t, e, path, "SELECT 1 AS n")
 	read := fmt.Sprintf("SELECT n FROM read_parquet('%s')", path)
 	check(t, e.Exec(t.Context(), read)) // this must not leave it bound for others
-	for _, sql := range []string{read, "EXPLAIN " + read, "CREATE VIEW v AS SELECT 1"} {
+	quoted := fmt.Sprintf("FROM '%s'", path)
+	check(t, e.Exec(t.Context(), quoted))
+	for _, sql := range []string{read, quoted, "EXPLAIN " + read, "CREATE VIEW v AS SELECT 1"} {
 		if _, _, err := answer(t.Context(), e, sql); err == nil || !strings.Contains(err.Error(), " here") {
 			t.Errorf("%s gave %v", sql, err)
 		}

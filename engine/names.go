@@ -18,7 +18,7 @@ import (
 // names is what the names in SQL stand for. They match in any letter case.
 type names struct {
 	store *storage.Store
-	files *lru.Cache[string, *origin] // by the pattern given to read_parquet
+	files *lru.Cache[sql.Files, *origin]
 
 	mu      sync.RWMutex
 	entries map[string]named
@@ -34,7 +34,7 @@ type named struct {
 
 func newNames(store *storage.Store) *names {
 	const keptPatterns = 64
-	files, _ := lru.NewWithEvict(keptPatterns, func(_ string, o *origin) { o.close() }) // fails only for no size
+	files, _ := lru.NewWithEvict(keptPatterns, func(_ sql.Files, o *origin) { o.close() }) // fails only for no size
 	return &names{store: store, files: files, entries: map[string]named{}}
 }
 
@@ -89,10 +89,13 @@ func (n *names) clear() {
 	n.files.Purge()
 }
 
-// pattern returns the origin of the files that read_parquet names.
-func (n *names) pattern(pattern string) *origin {
-	fresh := &origin{store: n.store, name: filepath.Base(pattern), path: pattern, options: arrowio.Options{Format: arrowio.FormatParquet}}
-	if known, found, _ := n.files.PeekOrAdd(pattern, fresh); found {
+// pattern returns the origin of the files that a statement names.
+func (n *names) pattern(files sql.Files) *origin {
+	fresh := &origin{store: n.store, name: filepath.Base(files.Pattern), path: files.Pattern}
+	if files.Parquet {
+		fresh.options.Format = arrowio.FormatParquet
+	}
+	if known, found, _ := n.files.PeekOrAdd(files, fresh); found {
 		return known
 	}
 	return fresh

@@ -152,3 +152,6 @@ func movedPast(err error, before string) error {
 // Split cuts text at the semicolons that end statements, minding quotes and comments. Rest is what
 // follows the last one, or "" if that is only space and comments.
 func Split(text string) (statements []string, rest string) { return sql.Split(text) }
+
+// QuotedPaths returns each path that a script reads as FROM 'path', without running it.
+func QuotedPaths(script string) []string { return sql.QuotedPaths(script) }

@@ -208,6 +208,8 @@ func TestOutputNeverOverwritesAnInput(t *testing.T) {
 		{"q.sql", []string{"--data", "data", "--init", "q.sql", "--sql", "SELECT 1"}},
 		{"one.parquet", []string{"--sql", "SELECT * FROM read_parquet('one.parquet')"}},
 		{"one.parquet", []string{"--sql", "SELECT * FROM read_parquet('o*')"}},
+		{"one.parquet", []string{"--sql", "FROM 'one.parquet'"}},
+		{"data/people.csv", []string{"--sql", "CREATE VIEW v AS FROM (VALUES (1)), /* , */ $$data/p*$$; FROM v"}},
 		{"one.parquet", []string{"--sql", "SELECT * FROM read_parquet($1)", "--param", "one.parquet"}},
 	} {
 		before := contentOf(t, c.output)

@@ -11,10 +11,10 @@ import (
 
 // Catalog is what names outside a statement mean. Its errors reach the caller of Bind unchanged.
 type Catalog struct {
-	Table func(name string) (*logical.Scan, error)    // any letter case; nil, nil if there is none
-	View  func(name string) *Statement                // the CreateView statement, or nil
-	Files func(pattern string) (*logical.Scan, error) // read_parquet
-	Names func() []string                             // for suggestions
+	Table func(name string) (*logical.Scan, error) // any letter case; nil, nil if there is none
+	View  func(name string) *Statement             // the CreateView statement, or nil
+	Files func(Files) (*logical.Scan, error)
+	Names func() []string // for suggestions
 }
 
 // binder is the state of one call to Bind.

@@ -44,8 +44,8 @@ func (s *schema) catalog() Catalog {
 	return Catalog{
 		Table: func(name string) (*logical.Scan, error) { return s.tables[strings.ToLower(name)], nil },
 		View:  func(name string) *Statement { return s.views[strings.ToLower(name)] },
-		Files: func(pattern string) (*logical.Scan, error) {
-			return &logical.Scan{Table: pattern, Columns: s.tables["r"].Columns}, nil
+		Files: func(files Files) (*logical.Scan, error) {
+			return &logical.Scan{Table: files.Pattern, Columns: s.tables["r"].Columns}, nil
 		},
 		Names: func() []string { return slices.Collect(maps.Keys(s.tables)) },
 	}

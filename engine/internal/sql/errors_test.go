@@ -61,7 +61,6 @@ var refusals = [][2]string{
 	{"TABLE r ‸UNION BY NAME TABLE s", "UNION BY NAME"},
 	{"‸PIVOT r ON k", "PIVOT"},
 	{"‸UNPIVOT r ON k", "UNPIVOT"},
-	{"SELECT * FROM ‸'r.csv'", "a file's path in FROM"},
 	{"SELECT k FROM r LIMIT ‸(SELECT 1)", "a subquery in LIMIT"},
 	{"SELECT * FROM ‸generate_series(1, 2)", "the table function generate_series"},
 	{"SELECT * FROM r ‸ANTI JOIN s USING (k)", "ANTI JOIN"},

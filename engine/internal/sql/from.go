@@ -10,7 +10,6 @@ import (
 
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/syntax"
-	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
 // source is an item of FROM, or several joined: the start of a block, and the names it gives.
@@ -60,9 +59,9 @@ func (b *binder) fromItem(sc *scope, item syntax.FromItem) *source {
 	case *syntax.Subquery:
 		return b.derived(sc, n)
 	case *syntax.Call:
-		return b.sourceOf("read_parquet", b.files(n))
+		return b.tableFunction(n)
 	case *syntax.File:
-		b.at(n).unsupported("a file's path in FROM")
+		return b.file(sc, n)
 	case *syntax.Pivot:
 		b.at(n).unsupported("PIVOT")
 	case *syntax.Unpivot:
@@ -153,8 +152,8 @@ func (b *binder) derived(sc *scope, n *syntax.Subquery) *source {
 	return s
 }
 
-// lookUp returns the WITH query, view or table with a name, in that order.
-func (b *binder) lookUp(sc *scope, name string) logical.Relation {
+// find returns the WITH query, view or table with a name, in that order, or nil.
+func (b *binder) find(sc *scope, name string) logical.Relation {
 	key := strings.ToLower(name)
 	for s := sc; s != nil; s = s.parent {
 		if r := s.ctes[key]; r != nil {
@@ -173,6 +172,14 @@ func (b *binder) lookUp(sc *scope, name string) logical.Relation {
 		if table := mustScan(b.catalog.Table(name)); table != nil {
 			return table
 		}
+	}
+	return nil
+}
+
+// lookUp is find for a name that must be known.
+func (b *binder) lookUp(sc *scope, name string) logical.Relation {
+	if r := b.find(sc, name); r != nil {
+		return r
 	}
 	var names []string
 	for s := sc; s != nil; s = s.parent {
@@ -242,29 +249,4 @@ func (b *binder) with(outer *scope, n *syntax.With) *scope {
 		sc.ctes[key] = b.renamed(b.query(sc, named.Query), name, named.Columns)
 	}
 	return sc
-}
-
-// files binds read_parquet, the only table function.
-func (b *binder) files(call *syntax.Call) *logical.Scan {
-	at := b.at(call)
-	if name := b.functionName(call); name != "read_parquet" {
-		at.errorf("the table function %s is not supported%s", name, suggestFunction(name, []string{"read_parquet"}))
-	}
-	b.checkCall(call)
-	checkScalar(at, call, "read_parquet")
-	if len(call.Args) != 1 {
-		at.errorf("read_parquet takes one path or pattern, and no options")
-	}
-	pattern := b.constant(call.Args[0], "the path of read_parquet")
-	if pattern.Type.ID != types.Text || pattern.Value.Null {
-		at.errorf("the path of read_parquet must be text, and known when the statement is described")
-	}
-	var scan *logical.Scan
-	if b.catalog.Files != nil {
-		scan = mustScan(b.catalog.Files(pattern.Value.String))
-	}
-	if scan == nil {
-		at.errorf("read_parquet is not available here")
-	}
-	return scan
 }

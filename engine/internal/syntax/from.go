@@ -84,6 +84,7 @@ func (p *parser) table() FromItem {
 		return countingTables(p, p.parenthesisedTable)
 	case p.token.kind == tokenString:
 		path := p.text()
+		p.files = append(p.files, path.Text)
 		return &File{path.Pos, path.Text}
 	}
 	table := p.tableName()

@@ -26,6 +26,7 @@ type parser struct {
 	params       int
 	paramNames   []string
 	paramNumbers map[string]int // by lower-case name
+	files        []string
 }
 
 // Parse parses exactly one statement.
@@ -54,7 +55,7 @@ func Parse(text string) (parsed *Parsed, err *Error) {
 	if p.token.kind != tokenEnd {
 		p.fail(p.token.pos, "only one statement can run at a time")
 	}
-	return &Parsed{statement, p.params, p.paramNames}, nil
+	return &Parsed{statement, p.params, p.paramNames, p.files}, nil
 }
 
 func (p *parser) skipSemicolons() {

@@ -34,11 +34,12 @@ func (p Path) At() Pos { return p[0].Pos }
 // Last returns the name that the others qualify.
 func (p Path) Last() Name { return p[len(p)-1] }
 
-// Parsed is a statement with what is known of its parameters.
+// Parsed is a statement with what it takes from outside.
 type Parsed struct {
 	Statement  Statement
 	Params     int      // the highest parameter number
 	ParamNames []string // by number, less one; nil unless the parameters are named
+	Files      []string // the path of each File
 }
 
 // Statement is a *Query, *Explain, *CreateView, *CreateTable, *Drop, *Set, *Copy or *ShowTables.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/trefoil-engine/trefoil/arrowio"
 	"github.com/trefoil-engine/trefoil/cmd/engine/internal/queries"
+	"github.com/trefoil-engine/trefoil/engine"
 )
 
 // Reads reports whether path is an existing file that an open session or its queries take as input,
@@ -39,7 +40,7 @@ func (f *Flags) inputs(set queries.Set, params []string) []string {
 	}
 	call := regexp.MustCompile(`(?i)read_parquet"?[\s(]*(?:'((?:[^']|'')*)')?`)
 	for _, script := range append([]queries.Query{f.initScript, set.Views}, set.Queries...) {
-		inputs = append(inputs, script.Path)
+		inputs = append(append(inputs, script.Path), engine.QuotedPaths(script.SQL)...)
 		for _, match := range call.FindAllStringSubmatch(script.SQL, -1) {
 			if match[1] != "" {
 				inputs = append(inputs, strings.ReplaceAll(match[1], "''", "'"))
