@@ -63,7 +63,6 @@ var refusals = [][2]string{
 	{"‸UNPIVOT r ON k", "UNPIVOT"},
 	{"SELECT k FROM r LIMIT ‸(SELECT 1)", "a subquery in LIMIT"},
 	{"SELECT * FROM ‸generate_series(1, 2)", "the table function generate_series"},
-	{"SELECT * FROM r ‸ANTI JOIN s USING (k)", "ANTI JOIN"},
 	{"SELECT * FROM r ‸asof LEFT JOIN s USING (k)", "ASOF JOIN"},
 	{"SELECT 'a' SIMILAR TO 'A' ‸ESCAPE 'i'", "SIMILAR TO with ESCAPE"},
 	{"SELECT ‸row_number() OVER () FROM r", "a window function (OVER)"},

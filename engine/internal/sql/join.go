@@ -12,9 +12,6 @@ func (b *binder) join(outer *scope, n *syntax.Join) *source {
 	if n.AsOf {
 		b.at(n).unsupported("ASOF JOIN")
 	}
-	if n.Kind == syntax.Semi || n.Kind == syntax.Anti {
-		b.at(n).unsupported(string(n.Kind) + " JOIN")
-	}
 	left := b.fromItem(outer, n.Left)
 	beside := lateral(outer, left)
 	right := b.fromItem(beside, n.Right)
@@ -24,7 +21,7 @@ func (b *binder) join(outer *scope, n *syntax.Join) *source {
 		}
 		left = b.seal(left)
 	}
-	if n.Kind == syntax.Left || n.Kind == syntax.Full {
+	if n.Kind != syntax.Inner && n.Kind != syntax.Right {
 		right = b.seal(right)
 	}
 	visible := slices.Concat(left.visible, right.visible)
@@ -33,6 +30,10 @@ func (b *binder) join(outer *scope, n *syntax.Join) *source {
 
 	joined := left
 	switch n.Kind {
+	case syntax.Semi, syntax.Anti:
+		b.attach(&left.block, right.atoms[0], logical.Mark, on)
+		left.where = append(left.where, negateIf(n.Kind == syntax.Anti, right.atoms[0].matched()))
+		return left
 	case syntax.Left:
 		b.attach(&left.block, right.atoms[0], logical.Left, on)
 	case syntax.Right:
@@ -48,7 +49,7 @@ func (b *binder) join(outer *scope, n *syntax.Join) *source {
 	return joined
 }
 
-// seal returns s as one Inner atom and nothing else, which is what can be padded with NULLs.
+// seal returns s as one Inner atom and nothing else, which is what can take another role.
 func (b *binder) seal(s *source) *source {
 	plain := len(s.atoms) == 1 && s.written != nil && len(s.where) == 0
 	for _, c := range s.visible {
