@@ -58,7 +58,6 @@ var refusals = [][2]string{
 	{"SELECT k FROM r GROUP BY ‸ROLLUP (k)", "ROLLUP"},
 	{"SELECT k FROM r GROUP BY a, ‸GROUPING SETS (k, ())", "GROUPING SETS"},
 	{"SELECT 1 FROM r GROUP BY ‸()", "GROUP BY ()"},
-	{"TABLE r ‸UNION BY NAME TABLE s", "UNION BY NAME"},
 	{"‸PIVOT r ON k", "PIVOT"},
 	{"‸UNPIVOT r ON k", "UNPIVOT"},
 	{"SELECT k FROM r LIMIT ‸(SELECT 1)", "a subquery in LIMIT"},

@@ -2,6 +2,7 @@ package sql
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
@@ -10,18 +11,28 @@ import (
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
+// side is an operand of a set operation.
+type side struct {
+	query   *syntax.Query
+	rows    logical.Relation
+	selects []*scope // whose targets are in the order of the columns of rows
+}
+
 // setOperation returns the rows of a set operation, and the select lists of all its sides.
 func (b *binder) setOperation(outer *scope, n *syntax.SetOperation) (_ logical.Relation, sides []*scope) {
-	if n.ByName {
-		b.at(n).unsupported("UNION BY NAME")
-	}
-	var inputs []logical.Relation
+	var all []side
 	for _, operand := range operands(nil, n) {
 		q, cut := b.unsorted(outer, operand)
-		r := b.sorted(q, cut)
-		inputs, sides = append(inputs, r), append(sides, q.sides...)
-		if first, this := len(inputs[0].Fields()), len(r.Fields()); this != first {
-			b.at(operand).errorf("the sides of %s have %d and %d columns", n.Op, first, this)
+		all = append(all, side{operand, b.sorted(q, cut), q.sides})
+	}
+	if n.ByName {
+		b.alignByName(all)
+	}
+	var inputs []logical.Relation
+	for _, s := range all {
+		inputs, sides = append(inputs, s.rows), append(sides, s.selects...)
+		if first, this := len(inputs[0].Fields()), len(s.rows.Fields()); this != first {
+			b.at(s.query).errorf("the sides of %s have %d and %d columns", n.Op, first, this)
 		}
 	}
 	union := b.unite(inputs)
@@ -46,6 +57,57 @@ func operands(list []*syntax.Query, n *syntax.SetOperation) []*syntax.Query {
 		}
 	}
 	return list
+}
+
+// alignByName gives each side the columns of all, in the order in which their names first come. A
+// column that a side lacks is NULL there.
+func (b *binder) alignByName(sides []side) {
+	var names []string
+	known := map[string]bool{}
+	places := make([]map[string]int, len(sides))
+	for i, s := range sides {
+		places[i] = map[string]int{}
+		for place, f := range s.rows.Fields() {
+			key := strings.ToLower(f.Name)
+			if _, twice := places[i][key]; twice {
+				b.at(s.query).errorf("a side of UNION BY NAME has two columns called %q", f.Name)
+			}
+			places[i][key] = place
+			if !known[key] {
+				known[key], names = true, append(names, f.Name)
+			}
+		}
+	}
+	for i := range sides {
+		b.align(&sides[i], names, places[i])
+	}
+}
+
+// align gives a side the named columns. Places has those of its own, by lower-case name.
+func (b *binder) align(s *side, names []string, places map[string]int) {
+	b.spend(4 * len(names) * (1 + len(s.selects)))
+	a := b.newAtom("subquery", s.rows)
+	k := &block{atoms: []*atom{a}}
+	selects := make([]*scope, len(s.selects))
+	for i, sc := range s.selects {
+		selects[i] = &scope{columns: sc.columns, grouping: sc.grouping}
+	}
+	for _, name := range names {
+		place, has := places[strings.ToLower(name)]
+		value := scalar.Null(types.Of(types.Null))
+		if has {
+			value = a.column(place)
+		}
+		k.output(name, value)
+		for i, sc := range selects {
+			t := &target{name: name}
+			if has {
+				t = s.selects[i].targets[place]
+			}
+			sc.targets = append(sc.targets, t)
+		}
+	}
+	s.rows, s.selects = k, selects
 }
 
 // unite returns the UNION ALL of relations of one width, cast to their common types.

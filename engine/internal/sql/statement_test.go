@@ -52,6 +52,7 @@ func TestOutputNames(t *testing.T) {
 		"SELECT name NOT LIKE 'a', trim(name), Coalesce(k, 1), DATE  '2020-01-01' FROM t": "(name !~~ 'a')|trim(name)|COALESCE(k, 1)|DATE  '2020-01-01'",
 		"SELECT * EXCLUDE (K) REPLACE (1 AS NAME) FROM t":                                 "NAME|day",
 		"SELECT * EXCLUDE list FROM nested":                                               "k",
+		"SELECT a, k AS K FROM r UNION BY NAME FROM t":                                    "a|K|Name|day",
 		"SELECT count(*) AS n FROM (SELECT * FROM nested)":                                "n",
 	} {
 		var got []string
