@@ -57,8 +57,11 @@ func (b *binder) alike(sc *scope, nodes ...syntax.Expr) []*logical.Expr {
 }
 
 func (b *binder) comparison(sc *scope, at site, op logical.Op, left, right syntax.Expr) *logical.Expr {
-	if isRow(left) && isRow(right) {
-		return b.compareRows(sc, at, op, left, right)
+	switch {
+	case isRow(left) && isRow(right):
+		return b.compareWrittenRows(sc, at, op, left, right)
+	case isWideRow(left) && isSubquery(right), isSubquery(left) && isWideRow(right):
+		return b.compareWithSubquery(sc, at, op, left, right)
 	}
 	sides := b.alike(sc, left, right)
 	return at.must(scalar.Compare(op, sides[0], sides[1]))
@@ -99,46 +102,4 @@ func (b *binder) inList(sc *scope, n *syntax.In) *logical.Expr {
 		cases[i] = scalar.And(same...)
 	}
 	return scalar.Or(cases...) // the rewriter makes a table of a long one
-}
-
-func checkWidths(at site, left, right []syntax.Expr) {
-	if len(left) != len(right) {
-		at.errorf("rows of %d and %d values cannot be compared", len(left), len(right))
-	}
-}
-
-func isRow(n syntax.Expr) bool {
-	_, ok := n.(*syntax.Row)
-	return ok
-}
-
-// fieldsOf returns the fields of a row, or any other node as the only field.
-func fieldsOf(n syntax.Expr) []syntax.Expr {
-	if row, ok := n.(*syntax.Row); ok && len(row.Fields) > 0 {
-		return row.Fields
-	}
-	return []syntax.Expr{n}
-}
-
-// compareRows compares two written rows field by field. As in DuckDB, the result is never NULL:
-// within a row, NULL equals NULL and is greater than any value.
-func (b *binder) compareRows(sc *scope, at site, op logical.Op, left, right syntax.Expr) *logical.Expr {
-	if op == logical.OpGt || op == logical.OpLe {
-		left, right = right, left
-	}
-	lefts, rights := fieldsOf(left), fieldsOf(right)
-	checkWidths(at, lefts, rights)
-	var same, decides []*logical.Expr
-	for i := range lefts {
-		v := b.alike(sc, lefts[i], rights[i])
-		same = append(same, at.must(scalar.Compare(logical.OpSame, v[0], v[1])))
-		less := scalar.And(scalar.Not(scalar.IsNull(v[0])),
-			scalar.Or(scalar.IsNull(v[1]), at.must(scalar.Compare(logical.OpLt, v[0], v[1]))))
-		decides = append(decides, scalar.Not(same[i]), less)
-	}
-	if op == logical.OpEq || op == logical.OpSame || op == logical.OpNe {
-		return negateIf(op == logical.OpNe, scalar.And(same...))
-	}
-	less := at.must(scalar.Case(append(decides, scalar.Bool(false))...))
-	return negateIf(op == logical.OpGe || op == logical.OpLe, less)
 }

@@ -76,10 +76,15 @@ func (b *binder) scalarSubquery(sc *scope, n *syntax.Subquery) *logical.Expr {
 		}
 		return b.here().must(scalar.Case(scalar.And(k.where...), value, scalar.Null(value.Type)))
 	}
+	return b.single(sc, r).column(0)
+}
+
+// single adds the atom that gives the one row of a subquery, or NULLs. A second row is an error.
+func (b *binder) single(sc *scope, r logical.Relation) *atom {
 	a := b.newAtom("subquery", r)
 	a.role = [...]logical.Role{exactlyOne: logical.Inner, atMostOne: logical.Left, anySize: logical.Single}[b.sizeOf(r)]
 	*sc.subqueries = append(*sc.subqueries, a)
-	return a.column(0)
+	return a
 }
 
 func (b *binder) quantified(sc *scope, n *syntax.Quantified, need outcome) *logical.Expr {
@@ -108,15 +113,19 @@ type quantifier struct {
 // compareWithAny binds a comparison with ANY. It is true if some row compares true, and otherwise NULL
 // if some row compares NULL.
 func (b *binder) compareWithAny(sc *scope, x syntax.Expr, op logical.Op, set *syntax.Subquery, need outcome) *logical.Expr {
-	fields := fieldsOf(x)
-	if len(fields) > 1 && op != logical.OpEq {
-		b.here().unsupported("comparing a row with a subquery other than by IN")
+	q := quantifier{binder: b, scope: sc, op: op}
+	q.row, q.rows = b.rowAndSubquery(sc, fieldsOf(x), set)
+	switch {
+	case len(q.row) == 1, op == logical.OpEq:
+		return q.value(need)
+	case op == logical.OpNe:
+		return q.differs(need)
 	}
-	q := quantifier{binder: b, scope: sc, op: op, row: b.exprs(sc, fields)}
-	q.rows = b.subqueryOfWidth(sc, set, len(fields))
-	for i, f := range q.rows.Fields() {
-		b.infer(f.Type, fields[i])
-	}
+	return q.inOrder()
+}
+
+// value returns the test of one value, or of a row by equality.
+func (q quantifier) value(need outcome) *logical.Expr {
 	holds := q.holds()
 	switch need {
 	case onlyTrue:
