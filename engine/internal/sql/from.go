@@ -63,7 +63,7 @@ func (b *binder) fromItem(sc *scope, item syntax.FromItem) *source {
 	case *syntax.File:
 		return b.file(sc, n)
 	case *syntax.Pivot:
-		b.at(n).unsupported("PIVOT")
+		return b.sourceOf("", b.pivot(sc, n))
 	case *syntax.Unpivot:
 		b.at(n).unsupported("UNPIVOT")
 	}

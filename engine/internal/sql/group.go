@@ -18,6 +18,7 @@ type grouping struct {
 	keys   []*logical.Expr
 	folds  []*fold
 	uses   []use
+	only   *logical.Expr // if set, the condition on the rows of the aggregates that are being bound
 }
 
 // fold is the aggregates that read the same rows: all rows, or one for each distinct value of an
@@ -80,7 +81,7 @@ func (b *binder) ungrouped(sc *scope, rows *block) (keys []*target) {
 // trialScope returns a copy of the scope of a select list, in which binding changes nothing of the query.
 func (b *binder) trialScope(sc *scope, rows *block) *scope {
 	trial := &scope{
-		parent: sc.parent, columns: sc.columns, clause: "SELECT", subqueries: new([]*atom),
+		parent: sc.parent, columns: sc.columns, read: sc.read, clause: "SELECT", subqueries: new([]*atom),
 		grouping: &grouping{rows: rows.clone(), id: b.newID()},
 	}
 	for _, t := range sc.targets {
@@ -180,6 +181,9 @@ func (b *binder) aggregateCall(sc *scope, n *syntax.Call, name string) *logical.
 	if g == nil {
 		at.errorf("an aggregate is not allowed in %s", clause)
 	}
+	if g.only != nil {
+		arg = filtered(at, g.only, arg)
+	}
 	g.active, g.rows.atoms = true, append(g.rows.atoms, atoms...)
 	return b.addAggregate(at, g, name, arg, n.Distinct && name != "min" && name != "max")
 }
@@ -197,10 +201,15 @@ func (b *binder) aggregateArgument(sc *scope, n *syntax.Call, name string) *logi
 	if n.Filter == nil {
 		return arg
 	}
+	return filtered(at, b.filter(sc, n.Filter), arg)
+}
+
+// filtered returns the argument of an aggregate that passes over the rows where a condition fails.
+func filtered(at site, condition, arg *logical.Expr) *logical.Expr {
 	if arg == nil {
 		arg = scalar.Bool(true)
 	}
-	return at.must(scalar.Case(b.filter(sc, n.Filter), arg, scalar.Null(arg.Type)))
+	return at.must(scalar.Case(condition, arg, scalar.Null(arg.Type)))
 }
 
 func (b *binder) addAggregate(at site, g *grouping, name string, arg *logical.Expr, distinct bool) *logical.Expr {

@@ -73,6 +73,7 @@ func TestLimits(t *testing.T) {
 		"REPLACE":     {"SELECT" + series(n, " * REPLACE"), chained},
 		"right joins": {"SELECT 1 FROM r" + series(n, " JOIN r"), "tables"},
 		"pivots":      {"FROM r" + series(n, " PIVOT (count(*) FOR k IN (1))"), chained},
+		"headings":    {"PIVOT r ON k IN (1, 2)" + series(40, ", a IN (1, 2)"), "too complex"},
 		"parameter":   {"SELECT $99999999999999999999", "numbered"},
 		"NOT IN": {
 			"SELECT 1 FROM r t0 WHERE " + nested(40, "a NOT IN (SELECT k FROM r t# WHERE t#.k < t0.a AND ", "true", ")"), "expand",

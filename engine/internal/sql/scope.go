@@ -21,8 +21,9 @@ type scope struct {
 	parent   *scope
 	ctes     map[string]logical.Relation // by lower-case name
 	columns  []column
-	targets  []*target // the select list, whose aliases name what the columns do not
-	resolved int       // how many names have been found here
+	targets  []*target        // the select list, whose aliases name what the columns do not
+	resolved int              // how many names have been found here
+	read     map[*column]bool // which columns, if it is not nil
 
 	clause      string    // for messages
 	subqueries  *[]*atom  // where the atoms of subqueries go
@@ -99,6 +100,9 @@ func (b *binder) resolve(sc *scope, n *syntax.Column) *logical.Expr {
 // use returns the value of a column of a scope.
 func (b *binder) use(sc *scope, c *column) *logical.Expr {
 	sc.resolved++
+	if sc.read != nil {
+		sc.read[c] = true
+	}
 	b.checkReadable(types.Field{Name: c.name, Type: c.value.Type})
 	if sc.grouping == nil {
 		return c.value

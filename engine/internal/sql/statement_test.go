@@ -53,6 +53,9 @@ func TestOutputNames(t *testing.T) {
 		"SELECT * EXCLUDE (K) REPLACE (1 AS NAME) FROM t":                                 "NAME|day",
 		"SELECT * EXCLUDE list FROM nested":                                               "k",
 		"SELECT a, k AS K FROM r UNION BY NAME FROM t":                                    "a|K|Name|day",
+		"PIVOT t ON k IN (1, 2 AS Two, NULL) USING max(day)":                              "Name|1|Two|NULL",
+		"PIVOT t ON k IN (1), name IN (x, 'X') USING max(day) AS d, count(*)":             "1_x_d|1_x_count_star()|1_X_d_1|1_X_count_star()_1",
+		"PIVOT r USING sum(a) GROUP BY K":                                                 "k|sum(a)",
 		"SELECT count(*) AS n FROM (SELECT * FROM nested)":                                "n",
 	} {
 		var got []string
