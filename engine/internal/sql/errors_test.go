@@ -59,7 +59,6 @@ var refusals = [][2]string{
 	{"SELECT k FROM r GROUP BY a, ‸GROUPING SETS (k, ())", "GROUPING SETS"},
 	{"SELECT 1 FROM r GROUP BY ‸()", "GROUP BY ()"},
 	{"PIVOT r ON ‸k", "a PIVOT that finds its own values"},
-	{"‸UNPIVOT r ON k", "UNPIVOT"},
 	{"SELECT k FROM r LIMIT ‸(SELECT 1)", "a subquery in LIMIT"},
 	{"SELECT * FROM ‸generate_series(1, 2)", "the table function generate_series"},
 	{"SELECT * FROM r ‸asof LEFT JOIN s USING (k)", "ASOF JOIN"},

@@ -65,7 +65,7 @@ func (b *binder) fromItem(sc *scope, item syntax.FromItem) *source {
 	case *syntax.Pivot:
 		return b.sourceOf("", b.pivot(sc, n))
 	case *syntax.Unpivot:
-		b.at(n).unsupported("UNPIVOT")
+		return b.sourceOf("", b.unpivot(sc, n))
 	}
 	return nil
 }

@@ -56,6 +56,8 @@ func TestOutputNames(t *testing.T) {
 		"PIVOT t ON k IN (1, 2 AS Two, NULL) USING max(day)":                              "Name|1|Two|NULL",
 		"PIVOT t ON k IN (1), name IN (x, 'X') USING max(day) AS d, count(*)":             "1_x_d|1_x_count_star()|1_X_d_1|1_X_count_star()_1",
 		"PIVOT r USING sum(a) GROUP BY K":                                                 "k|sum(a)",
+		"UNPIVOT t ON k":                                                                  "Name|day|name_1|value",
+		"FROM r UNPIVOT (V FOR N IN (k, a))":                                              "N|V",
 		"SELECT count(*) AS n FROM (SELECT * FROM nested)":                                "n",
 	} {
 		var got []string
