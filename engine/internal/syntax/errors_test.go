@@ -17,6 +17,8 @@ var faults = [][2]string{
 	{"SELECT a,‸, b", "expected an expression"},
 	{"SELECT 1 FROM r WHERE a AND‸", "expected an expression"},
 	{"SELECT 1 FROM r WHERE a ‸b", "expected the end of the statement"},
+	{"SELECT 1 FORM ‸r", `expected the end of the statement; "FORM" was read as an alias`},
+	{"SELECT 1 FROM r WHER ‸a = 1", `"WHER" was read as an alias`},
 	{"SELECT 1 FROM ‸order", "expected a table, not a reserved word"},
 	{"SELECT 1 FROM r JOIN s ‸WHERE true", "expected ON or USING"},
 	{"SELECT 1 FROM r LEFT ‸s", "expected JOIN"},

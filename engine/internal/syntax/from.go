@@ -125,7 +125,7 @@ func (p *parser) parenthesisedTable() FromItem {
 
 // aliased reads any alias of an item.
 func (p *parser) aliased(item FromItem) FromItem {
-	if p.accept("as") || isName(p.token) && !p.startsJoin() && !p.startsPivot() && !p.startsUnpivot() && !p.atQualify() {
+	if p.startAlias(!p.startsJoin() && !p.startsPivot() && !p.startsUnpivot() && !p.atQualify()) {
 		n := &Aliased{Item: item}
 		if p.token.kind == tokenString {
 			n.Name = p.labelOrText("an alias")

@@ -19,7 +19,8 @@ func (e *Error) Error() string { return fmt.Sprintf("byte %d: %s", e.Pos, e.Mess
 type parser struct {
 	lexer        lexer // after ahead
 	token, ahead token
-	end          Pos // of the last token taken
+	end          Pos   // of the last token taken
+	bareAlias    token // the last word that was an alias with no AS
 	gauge
 
 	itemNesting  int // the nesting of the select item being read, or -1
@@ -165,6 +166,9 @@ func (p *parser) refuseIf(feature string, keys ...string) {
 func (p *parser) expected(what string) { p.failAt(p.token, what) }
 
 func (p *parser) failAt(t token, expected string) {
+	if p.bareAlias.kind == tokenWord && p.bareAlias.end() == p.end && t.kind != tokenEnd && !reserved[t.key] {
+		expected += fmt.Sprintf("; %s was read as an alias", describe(p.bareAlias)) // it may be a misspelt keyword
+	}
 	switch {
 	case t.kind == tokenEnd:
 		p.fail(p.end, "syntax error at end of input: expected %s", expected)
@@ -216,6 +220,15 @@ func (p *parser) labelOrText(what string) Name {
 		return Name{text.Pos, text.Text, true}
 	}
 	return p.label(what)
+}
+
+// startAlias takes any AS, and reports whether an alias comes next. Bare says if the next name can be one without AS.
+func (p *parser) startAlias(bare bool) bool {
+	if bare && isName(p.token) {
+		p.bareAlias = p.token
+		return true
+	}
+	return p.accept("as")
 }
 
 func (p *parser) path(what string) Path {

@@ -62,7 +62,7 @@ func (p *parser) item() Item {
 	item := Item{Pos: p.token.pos}
 	item.Expr = p.expr()
 	item.End = p.end
-	if p.accept("as") || isName(p.token) && !p.atQualify() {
+	if p.startAlias(!p.atQualify()) {
 		item.Alias = new(p.labelOrText("an alias"))
 	}
 	return item
