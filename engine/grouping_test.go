@@ -55,7 +55,7 @@ func TestTheFirstRowsOfAJoinCostFarLessThanAll(t *testing.T) {
 
 func TestAFunctionOfTextRunsOnceForEachEntry(t *testing.T) {
 	e := withFacts(t)
-	const sql = "WITH named AS (SELECT id, CASE kind WHEN 0 THEN 'Ab' WHEN 1 THEN 'aB' END AS name FROM fact GROUP BY id, kind) " +
+	const sql = "WITH named AS (SELECT id, CASE kind WHEN 0 THEN 'Ab' WHEN 1 THEN 'aB' END AS name FROM fact GROUP BY 1, 2) " +
 		"SELECT coalesce(upper(name), '?'), count(*) FROM named GROUP BY 1 ORDER BY 1"
 	expect(t, e, sql, "?\t40000", "AB\t80000")
 	if plan := explain(t, e, interpreted, sql, "").Plan; !strings.Contains(plan, "entries(name)") {
