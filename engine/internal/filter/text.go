@@ -18,7 +18,7 @@ import (
 func (in *Input) intern(i int, nullJoins bool) (codes *index.Codes, keys []int32) {
 	if in.streamsText(i) {
 		scan := func(code func(*mem.Scope, *column.Column, []int32)) { keys = in.streamCodes(i, code) }
-		codes = index.ScanCodes(in.scope(), in.Source(i).Type, scan, nullJoins)
+		codes = index.ScanCodes(in.scope(), in.Source(i).Type, in.rows.N, scan, nullJoins)
 		return codes, keys
 	}
 	values := in.Column(i)
@@ -32,14 +32,17 @@ func (in *Input) streamsText(i int) bool {
 	return in.Source(i).Type.Kind() == types.KindString && in.scansFile(i) && !slices.Contains(in.wanted, i)
 }
 
+// streamsAll reports whether so many rows are left that such a column is better read for all the table's.
+func (in *Input) streamsAll() bool { return in.inTableLayout() && in.dense(in.rows.N) }
+
 // streamCodes returns the codes that a function gives to each chunk of such a column. The input is compact
-// afterwards, unless it is whole.
+// afterwards, unless streamsAll.
 func (in *Input) streamCodes(i int, code func(s *mem.Scope, values *column.Column, codes []int32)) []int32 {
-	if !in.Whole() {
+	if !in.streamsAll() {
 		in.compact(true)
 	}
-	source, codes := in.Source(i), mem.Scratch[int32](in.scope(), in.rows.N)
-	scan := in.View.NewScan([]*storage.Column{source}, kernel.Rows{List: in.tableRows, N: in.rows.N})
+	source, codes := in.Source(i), mem.Scratch[int32](in.scope(), in.size)
+	scan := in.View.NewScan([]*storage.Column{source}, kernel.Rows{List: in.tableRows, N: in.size})
 	decoded := scan.Run(func(chunk *storage.Chunk) {
 		first := []int32{0}
 		chunk.Places(first)
@@ -94,8 +97,12 @@ func (in *Input) Code(r CodeRequest) Codes {
 		coded.I32, c.Entries, c.Key = r.Key.Values(), r.Key.encoding.Codes.Values, r.Key
 	case r.Distinct && (in.streamsText(r.Column) || !in.Column(r.Column).Distinct || r.Compact && in.Column(r.Column).Entries() > in.rows.N):
 		var codes *index.Codes
+		interned := in.rows.N
+		if in.streamsText(r.Column) && in.streamsAll() {
+			interned = in.size
+		}
 		codes, coded.I32 = in.intern(r.Column, false)
-		coded.Valid, c.Entries, c.Unique = in.validity(coded.I32), codes.Values, codes.Size == in.rows.N
+		coded.Valid, c.Entries, c.Unique = in.validity(coded.I32), codes.Values, codes.Size == interned
 	default:
 		values := in.Column(r.Column)
 		coded.I32, coded.Valid, c.Entries = values.Codes, values.Valid, values.EntryColumn()
@@ -133,8 +140,11 @@ func (in *Input) OwnNumbers() []int32 {
 // validity returns a bit for each row that is left and has a code, or nil if all have.
 func (in *Input) validity(codes []int32) []byte {
 	var signs int32
-	for i := range in.rows.N {
-		signs |= codes[in.rows.At(i)]
+	if in.rows.List == nil && in.rows.N > 0 {
+		signs = slices.Min(codes[:in.rows.N])
+	}
+	for _, row := range in.rows.List {
+		signs |= codes[row]
 	}
 	if signs >= 0 {
 		return nil

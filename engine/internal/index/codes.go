@@ -61,9 +61,9 @@ func QueryCodes(s *mem.Scope, values *column.Column, rows kernel.Rows, nullJoins
 
 // ScanCodes is QueryCodes for text that is read chunk by chunk, and never held whole. Scan
 // calls code for each chunk.
-func ScanCodes(s *mem.Scope, t types.Type, scan func(code func(*mem.Scope, *column.Column, []int32)), nullJoins bool) *Codes {
+func ScanCodes(s *mem.Scope, t types.Type, rows int, scan func(code func(*mem.Scope, *column.Column, []int32)), nullJoins bool) *Codes {
 	table := newTable(s, t, cost.CachedSlots, nullJoins)
-	scan(table.AddShared)
+	scan(func(s *mem.Scope, values *column.Column, keys []int32) { table.AddShared(s, values, rows, keys) })
 	return codesOf(table, t, nullJoins)
 }
 

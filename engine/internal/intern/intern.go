@@ -15,6 +15,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
@@ -36,7 +37,9 @@ type Table struct {
 	wides wideMap
 	text  textMap
 
-	mu sync.RWMutex // of AddShared
+	// Of AddShared.
+	mu        sync.RWMutex
+	mostlyNew atomic.Bool // were the values of the last chunk
 }
 
 // New returns an empty table with room for about sizeHint values.

@@ -120,19 +120,39 @@ func (t *Table) AddEntries(s *mem.Scope, values *column.Column, rows kernel.Rows
 	mem.Free(s, byEntry)
 }
 
-// AddShared is AddRows for all the rows of a column, from any number of goroutines at once. Which code a
-// value gets depends on their timing.
-func (t *Table) AddShared(s *mem.Scope, values *column.Column, codes []int32) {
-	byEntries(s, t, values, kernel.Rows{N: values.Len}, codes, func(values *column.Column, rows kernel.Rows, codes []int32) {
+// AddShared is AddRows for one chunk of a column of so many rows, from any number of goroutines at once.
+// Which code a value gets depends on their timing.
+func (t *Table) AddShared(s *mem.Scope, values *column.Column, total int, codes []int32) {
+	all := kernel.Rows{N: values.Len}
+	switch {
+	case values.Codes == nil:
+		t.addLocked(values, all, total, codes)
+	case 2*values.Entries() <= all.N:
+		byEntry := mem.Scratch[int32](s, values.Entries())
+		t.addLocked(values.EntryColumn(), kernel.Rows{N: len(byEntry)}, 0, byEntry)
+		spread(s, values, all, byEntry, t.null, codes)
+	default:
+		byEntries(s, t, values, all, codes, func(values *column.Column, rows kernel.Rows, codes []int32) { t.addLocked(values, rows, 0, codes) })
+	}
+}
+
+func (t *Table) addLocked(values *column.Column, rows kernel.Rows, total int, codes []int32) {
+	all := t.mostlyNew.Load()
+	if !all {
 		func() {
 			t.mu.RLock()
 			defer t.mu.RUnlock()
 			findRange(t, values, rows, 0, rows.N, codes)
 		}()
-		t.mu.Lock()
-		defer t.mu.Unlock()
-		t.addMissing(values, rows, 0, rows.N, codes, false)
-	})
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	before := t.Len()
+	t.addMissing(values, rows, 0, rows.N, codes, all)
+	t.mostlyNew.Store(4*(t.Len()-before) > 3*rows.N)
+	if before <= 1 && total > rows.N && t.mostlyNew.Load() {
+		t.expect(rows.N, t.Len()-before, total-rows.N)
+	}
 }
 
 // byEntries has add code some rows, or else the entries that they have, in the order in which they come.

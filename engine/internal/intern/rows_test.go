@@ -56,7 +56,9 @@ func TestSharedAddingGivesEachStringOneCode(t *testing.T) {
 	r, s, text := rand.New(rand.NewPCG(3, 1)), columntest.Scope(t, 4), types.Of(types.Text)
 	values := columntest.Values(r, text, parts*n, 3*n, true)
 	table, codes := intern.New(s, types.KindString, 0), make([]int32, parts*n)
-	s.Parallel(parts, func(_, i int) { table.AddShared(s, column.FromValues(s, text, values[i*n:][:n]), codes[i*n:][:n]) })
+	s.Parallel(parts, func(_, i int) {
+		table.AddShared(s, column.FromValues(s, text, values[i*n:][:n]), parts*n, codes[i*n:][:n])
+	})
 	if want := int(slices.Max(firstSeen(values))) + 1; table.Len() != want {
 		t.Errorf("%d codes, want %d", table.Len(), want)
 	}
