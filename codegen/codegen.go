@@ -14,9 +14,9 @@
 // The source imports nothing. All that it reads, writes and calls comes in a slice of built-in
 // values, which [Input] describes, so it holds no name or literal of the query.
 //
-// The same text goes to the compiler and to yaegi, so it keeps to the part of Go that yaegi gets
-// right: no switch, map, named result, parallel assignment or newer built-in function, and no
-// closure that outlives a turn of its loop.
+// [GenerateBatches] prints the same program for an interpreter. A caller may give either form to yaegi,
+// so both keep to the part of Go that it gets right: no switch, map, named result, parallel assignment
+// or newer built-in function, and no closure that outlives a turn of its loop.
 package codegen
 
 import (

@@ -5,6 +5,10 @@
 // workers take morsels of R and call the generated function on them. What it writes goes to a sink,
 // which here turns it into Arrow records. Each worker has its own state, and states are merged at the
 // end by the semiring's addition.
+//
+// The package assumes a normalised query. It decides only what takes the data to decide: which form of
+// the code runs a morsel, where text can stay a code, and whether to group an atom first or to share a
+// pass. Each of those last makes another block with the same result, so the planner need not know of it.
 package exec
 
 import (

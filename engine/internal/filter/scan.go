@@ -7,6 +7,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
+	"github.com/trefoil-engine/trefoil/engine/internal/logical"
 )
 
 // scanAccess goes through all the rows for one condition, and for the others that are cheap.
@@ -14,6 +15,10 @@ func (in *Input) scanAccess(c *condition, conditions []*condition) Access {
 	apply := func(mostSelectivity float64) Outcome {
 		if in.streams(c) && (c.Key == nil || c.density() <= mostSelectivity) {
 			in.stream(c)
+			return in.outcome([]*condition{c}, false)
+		}
+		if list := in.asList(c); list != nil {
+			in.scan([]*condition{list}, 1)
 			return in.outcome([]*condition{c}, false)
 		}
 		return in.scan(append([]*condition{c}, in.companions(c, conditions)...), mostSelectivity)
@@ -25,6 +30,22 @@ func (in *Input) scanAccess(c *condition, conditions []*condition) Access {
 		access.Cost *= max(in.unskipped(c), 1/float64(in.Source(c.columns[0]).Chunks()))
 	}
 	return access
+}
+
+// asList returns a semi-join with a few keys as the list of their values, if its own keys would have to be
+// hashed. A list can be looked up in a dictionary, and held against a zone map. Otherwise it returns nil.
+func (in *Input) asList(c *condition) *condition {
+	if c.Key == nil || c.Key.encoding.Codes == nil || c.Key.encoding.Codes.NullJoins() || c.Key.ready() || c.Set.Count > cost.BloomKeys || in.rows.N < cost.SampledRows {
+		return nil
+	}
+	list := c.SemiJoin.asList()
+	if list == nil {
+		return nil
+	}
+	c.Key.wishForKeys()
+	in.wishForCodes(c.Key.column, in.Column(c.Key.column))
+	p := Predicates([]*logical.Expr{list})[0]
+	return &condition{predicate: p, columns: p.columns, cost: p.cost}
 }
 
 // scan applies conditions in memory.

@@ -32,9 +32,8 @@ func (s SemiJoin) skip() *storage.Skip {
 		return nil
 	}
 	skip := new(storage.Skip)
-	if values := s.values(); values != nil {
-		operand := logical.ColumnOf(0, k.column, k.Source().Type)
-		skip = skipOf(&logical.Expr{Op: logical.OpIn, Args: []*logical.Expr{operand}, Set: values}, operand.Type.Kind())
+	if list := s.asList(); list != nil {
+		skip = skipOf(list, k.Source().Type.Kind())
 	} else if codes == nil {
 		skip.Misses = func(least, greatest *column.Column, i int) bool { return s.Set.Misses(least.Int(i), greatest.Int(i)) }
 	}
@@ -44,10 +43,11 @@ func (s SemiJoin) skip() *storage.Skip {
 	return skip
 }
 
-// values returns what the keys of a small set stand for, or nil if that is not known.
-func (s SemiJoin) values() (values []types.Value) {
+// asList returns the test for what the keys of a small set stand for, or nil if that is not known.
+func (s SemiJoin) asList() *logical.Expr {
+	var values []types.Value
 	codes := s.Key.encoding.Codes
-	if s.Set.Count > cost.SkippedKeys || codes != nil && codes.Values == nil {
+	if s.Set.Count == 0 || s.Set.Count > cost.SkippedKeys || codes != nil && codes.Values == nil {
 		return nil
 	}
 	for _, key := range s.Set.Keys() {
@@ -57,7 +57,9 @@ func (s SemiJoin) values() (values []types.Value) {
 			values = append(values, codes.Values.Value(int(key)))
 		}
 	}
-	return values
+	list := logical.Predicate(logical.OpIn, logical.ColumnOf(0, s.Key.column, s.Key.Source().Type))
+	list.Set = values
+	return list
 }
 
 // skipOf returns the bounds and the values that a test of one column has.
