@@ -74,7 +74,9 @@ func TestTerminalKeepsPastedTabs(t *testing.T) {
 	term.send("SELECT quan\t", "SELECT quantity")
 	term.send(start+"\t"+end+"\x7f+1 AS n FROM t;\r", `"rows":[[4]]`, prompt)
 
-	term.send(start+"SELECT 'x\t\ty', length('\f\x03\x1b');"+end+"\r", `[["x\t\ty",3]]`, prompt)
+	// The editor shows its prompt just before it takes Ctrl-C from the terminal, so wait for it to echo.
+	term.send("SELECT", "SELECT")
+	term.send(start+" 'x\t\ty', length('\f\x03\x1b');"+end+"\r", `[["x\t\ty",3]]`, prompt)
 	term.send(up+"\r", `x\t\ty`, prompt)
 	term.send("\x04", "\x1b[?2004l")
 
