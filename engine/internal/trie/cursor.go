@@ -3,6 +3,7 @@ package trie
 import (
 	"github.com/dolthub/swiss"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/ir"
@@ -106,6 +107,12 @@ func (c *Cursor) FindAll(parents, keys, slots []int32) {
 			slots[i] = l.Table[l.placeOf(key)+1]
 		}
 		return
+	}
+	if len(c.offsets) > 0 && len(c.level.Keys) > cost.CachedSlots { // so that the misses on the nodes overlap
+		for i, parent := range parents {
+			slots[i] = min(c.offsets[parent]+(c.offsets[parent+1]-c.offsets[parent])/2, int32(len(c.level.Keys)-1))
+		}
+		kernel.Prefetch(c.level.Keys, slots)
 	}
 	for i, key := range keys {
 		slots[i] = c.Find(parents[i], key)
