@@ -36,6 +36,7 @@ type Operand struct {
 	Depth    int
 	// Expr is a constant or, if it is a Call, its function or, if it is a Joinable, the number of codes.
 	Expr *ir.Expr
+	Step *ir.Step // the Between step that binds it
 }
 
 // GenerateBatches returns the batch form of a checked program.
@@ -63,7 +64,7 @@ type kernelSet struct {
 }
 
 // variadic lists the kernels that take any number of arguments.
-var variadic = map[string]bool{"call": true, "emit": true, "intersect": true, "overlap": true}
+var variadic = map[string]bool{"call": true, "emit": true, "intersect": true, "overlap": true, "between": true}
 
 // call returns a call of a kernel that has the given result type, and declares it on first use.
 func (k *kernelSet) call(name, result string, args []string) string {

@@ -62,10 +62,20 @@ func (f *function) sum(total, v string, kind ir.Kind) {
 	switch kind {
 	case ir.Float:
 		f.printf("%s += %s", total, v)
-	case ir.Wide:
-		f.printf("%s = %s(%[1]s, %[3]s)", total, f.input(Input{Role: AddWide}, "func("+wide+", "+wide+") "+wide), v)
+	case ir.Wide: // the host is asked only to fail
+		low := f.define("v", total+"[0] + "+v+"[0]")
+		high := f.define("v", fmt.Sprintf("%s[1] + %s[1] - %s", total, v, minusCarry(total+"[0]", v+"[0]", low)))
+		f.block(fmt.Sprintf("if (%s[1]^%s)&(%s[1]^%[2]s) < 0", total, high, v), "", func() {
+			f.printf("%s(%s, %s)", f.input(Input{Role: AddWide}, "func("+wide+", "+wide+") "+wide), total, v)
+		})
+		f.printf("%s[0] = %s\n%[1]s[1] = %[3]s", total, low, high)
 	default: // 2^63 addends would be needed to overflow
-		f.printf("%s[0] += %s\n%[1]s[1] += %[2]s >> 63", total, v)
-		f.block(fmt.Sprintf("if uint64(%s[0]) < uint64(%s)", total, v), "carry", func() { f.printf("%s[1]++", total) })
+		low := f.define("v", total+"[0] + "+v)
+		f.printf("%s[1] += %s>>63 - %s\n%[1]s[0] = %[4]s", total, v, minusCarry(total+"[0]", v, low), low)
 	}
+}
+
+// minusCarry returns minus the carry out of a + b = sum. A branch on that would be mispredicted if signs are mixed.
+func minusCarry(a, b, sum string) string {
+	return fmt.Sprintf("(%s&%s|(%[1]s|%[2]s)&^%s)>>63", a, b, sum)
 }

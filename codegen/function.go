@@ -19,6 +19,7 @@ type function struct {
 	counters   map[string]int
 	values     map[*ir.Var]value
 	thunks     map[*ir.Var]string // the closure that computes the variable of a Lazy
+	parts      map[*ir.Var]part   // the leaves that Between steps have bound
 	driver     *ir.Step           // the loop that morsels divide
 	until      string             // a condition on which the loops being written stop early
 }
@@ -31,7 +32,8 @@ type value struct {
 }
 
 func newFunction() *function {
-	return &function{inputNames: map[Input]string{}, counters: map[string]int{}, values: map[*ir.Var]value{}, thunks: map[*ir.Var]string{}}
+	return &function{inputNames: map[Input]string{}, counters: map[string]int{}, values: map[*ir.Var]value{}, thunks: map[*ir.Var]string{},
+		parts: map[*ir.Var]part{}}
 }
 
 func (f *function) printf(format string, args ...any) {
@@ -81,7 +83,7 @@ func (f *function) mayBeUnread(name string) { f.printf("%s%s", blank, name) }
 
 var (
 	word       = regexp.MustCompile(`\w+`)
-	assignment = regexp.MustCompile(`^\w+ :?= `)
+	assignment = regexp.MustCompile(`^\w+(, \w+)* :?= `)
 )
 
 // body returns the text written, without the blank assignments that proved needless.

@@ -62,6 +62,15 @@ const (
 	Parents      // []int32: the nodes, which the code sets before it calls Intersect or Overlap
 	Intersection // []int32: the keys for Index 0, and the children of node Index-1 for the others
 	Overlap      // func(least, greatest int64) int64: the rows in the nodes' join with a key in that range; -1 if too many
+
+	// An Ordered level compares words: integers that are in the order of the values. A leaf under it is those of
+	// the rows from a start to an end whose second word, if they have one, reaches a floor.
+
+	Between     // func(node int32, lower, upper, second int64) (start, end int32, floor int64), for the limits of Step
+	LevelWord   // func(value) int64, for Trie: of its Ordered level's Column for Index 0, and of its Second for 1
+	LevelSecond // []int64: the second word of each row
+	LevelSkip   // func(start, end int32, floor int64) int32: the first row of such a leaf, or end
+	LevelCount  // func(start, end int32, floor int64) int64: how many rows it has
 )
 
 // LevelTouch is LevelPrefetch.
@@ -82,6 +91,7 @@ var roleNames = [...]string{
 	LevelKeys: "keys", LevelOffsets: "offsets", LevelTable: "table", LevelFind: "find", LevelSpan: "span", LevelPrefetch: "prefetch",
 	LeafRows: "rows", LeafBits: "bits", LeafCounts: "counts", LeafVectors: "vectors", LeafSmall: "small", LeafList: "list",
 	Intersect: "intersect", Parents: "parents", Intersection: "common", Overlap: "overlap",
+	Between: "between", LevelWord: "word", LevelSecond: "seconds", LevelSkip: "skip", LevelCount: "reaching",
 }
 
 // input returns the name of an input, and declares it on first use.

@@ -41,6 +41,8 @@ func (f *function) nest(steps []*ir.Step, end func()) {
 		rest()
 	case ir.Outer, ir.Scalar:
 		f.outer(s, rest)
+	case ir.Between:
+		f.between(s, rest)
 	case ir.Overlap:
 		f.overlap(s)
 		rest()

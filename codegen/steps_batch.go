@@ -37,6 +37,8 @@ func (b *batches) nest(steps []*ir.Step, end func()) {
 		rest()
 	case ir.Outer, ir.Scalar:
 		b.outer(s, rest)
+	case ir.Between:
+		b.between(s, rest)
 	case ir.Overlap:
 		b.overlap(s)
 		rest()
@@ -80,6 +82,8 @@ func (b *batches) probe(node *ir.Var, key string, child *ir.Var, rest func()) {
 
 func (b *batches) rows(leaf, row *ir.Var, rest func()) {
 	switch t := leaf.Trie; {
+	case t.Ordered() != nil:
+		b.block("for "+b.test("rowsBetween", b.bind(row, "row"), b.above(leaf), b.slot(leaf)), "each row between the limits", rest)
 	case t.Leaf == ir.Range && t.Unique && t.Levels[leaf.Depth-1].Rep != ir.Dense: // the slots are then in step with the rows
 		b.values[row] = b.slot(leaf)
 		rest()

@@ -59,6 +59,9 @@ func (f *function) children(node *ir.Var) (lo, hi string) {
 
 // leafSize returns the number of rows in a leaf.
 func (f *function) leafSize(leaf *ir.Var) string {
+	if leaf.Trie.Ordered() != nil {
+		return f.partSize(leaf)
+	}
 	if leaf.Trie.Levels[0].Rep == ir.Hash {
 		return fmt.Sprintf("int64(%s[%s])", f.level(LeafCounts, leaf.Trie, 0), f.slot(leaf))
 	}
@@ -72,6 +75,9 @@ func (f *function) rows(leaf, row *ir.Var, rest func()) {
 	vectors := Input{Role: LeafVectors, Trie: t}
 	rows := ""
 	switch {
+	case t.Ordered() != nil:
+		f.partRows(leaf, row, rest)
+		return
 	case t.Leaf == ir.Single:
 		f.bind(row, "row", fmt.Sprintf("%s[%s] - 1", f.level(LeafRows, t, 0), slot))
 		rest()
@@ -146,7 +152,8 @@ func (f *function) prefetchAhead(s *ir.Step, following []*ir.Step) {
 		if next.Op != ir.Probe {
 			return
 		}
-		if t := next.Nodes[0].Trie; next.Expr.Var == s.Binds[0] && next.Nodes[0].Depth == 0 && t.Levels[0].Rep == ir.Dense && len(t.Levels) > 1 {
+		if t := next.Nodes[0].Trie; next.Expr.Var == s.Binds[0] && next.Nodes[0].Depth == 0 && t.Levels[0].Rep == ir.Dense &&
+			len(t.Levels) > 1 && t.Levels[1].Rep == ir.Sorted {
 			lo, hi := f.children(node)
 			f.printf("%s(%s[%s:%s])", f.input(Input{Role: LevelPrefetch, Trie: t}, "func([]int32)"), f.level(LevelKeys, node.Trie, node.Depth), lo, hi)
 		}

@@ -49,9 +49,11 @@ func (c *checker) pipeline(p *Pipeline) {
 		c.measure(m, p.Steps, bound)
 		types = append(types, m.Type())
 	}
+	if p.Result != nil && p.Result.Extends != nil {
+		c.require(p.mapsScan(), "an extension has a row for each of a scan", p.Result.Label)
+	}
 	if p.Encodes {
-		c.require(!p.Grouped && len(p.Steps) > 0 && p.Steps[0].Op == Scan &&
-			!slices.ContainsFunc(p.Steps[1:], func(s *Step) bool { return s.Op != Let }), "an encoding has a row for each of a scan")
+		c.require(p.mapsScan(), "an encoding has a row for each of a scan")
 		types = []Type{{Kind: Int}}
 	}
 	if p.Result != nil {
@@ -60,14 +62,49 @@ func (c *checker) pipeline(p *Pipeline) {
 	}
 }
 
+func (p *Pipeline) mapsScan() bool {
+	return !p.Grouped && len(p.Steps) > 0 && p.Steps[0].Op == Scan && !slices.ContainsFunc(p.Steps[1:], func(s *Step) bool { return s.Op != Let })
+}
+
 func (c *checker) trie(t *Trie) {
 	c.require(!c.pending[t.Relation], "a result is computed before it is read", t.Relation.Label)
 	hashed := t.Levels[0].Rep == Hash
 	for i, level := range t.Levels {
+		if level.Rep == Ordered {
+			c.ordered(t, i)
+			continue
+		}
 		c.require(level.Column.Type.Kind == Key && level.Column.Relation == t.Relation, "a level is a key of the trie's relation", t.Root.Label)
 		c.require(i == 0 || hashed && level.Rep == Hash || !hashed && level.Rep == Sorted, "inner levels are all hashed or all sorted", t.Root.Label)
 	}
 	c.require(t.Leaf == Count || hashed == (t.Leaf == Hash || t.Leaf == Vec || t.Leaf == SmallVec), "a leaf suits its levels", t.Root.Label)
+}
+
+func (c *checker) ordered(t *Trie, depth int) {
+	c.require(depth == len(t.Levels)-1 && t.Levels[0].Rep != Hash && !t.Unique && (t.Leaf == Range || t.Leaf == Count),
+		"an ordered level is the last, over ranges of rows", t.Root.Label)
+	for _, column := range [...]*Column{t.Levels[depth].Column, t.Levels[depth].Second} {
+		if column != nil {
+			ofRelation := column.Relation == t.Relation || column.Relation.Extends == t.Relation && !c.pending[column.Relation]
+			c.require(ofRelation && Int <= column.Type.Kind && column.Type.Kind <= String, "an ordered level has values of the trie's relation", column.Label)
+		}
+	}
+}
+
+func (c *checker) between(s *Step, bound scope) {
+	level := s.Nodes[0].Trie.Levels[s.Nodes[0].Depth]
+	seen := map[[2]bool]bool{}
+	for _, l := range s.Limits {
+		column, side := level.Column, [2]bool{l.Second, l.Lower()}
+		if l.Second {
+			column = level.Second
+		}
+		_, ordering := mirrored[l.Op]
+		c.require(bound[l.Other] && ordering && column != nil && l.Other.Type.Kind == column.Type.Kind, "a limit is a bound value of its column's kind", l.Other.Label)
+		c.require(!seen[side] && (!l.Second || l.Lower() != level.Capped), "a column has one limit from each side that its level allows", l.Other.Label)
+		seen[side] = true
+	}
+	c.require(level.Second == nil || seen[[2]bool{true, !level.Capped}], "a second column has a limit", s.Nodes[0].Label)
 }
 
 // steps checks a nest and returns what is in scope at its end.
@@ -77,6 +114,8 @@ func (c *checker) steps(steps []*Step, outer scope) scope {
 		for _, node := range s.Nodes {
 			c.require(node == node.Trie.Root || bound[node], "a node is bound before it is read", node.Label)
 			c.require((node.Depth == len(node.Trie.Levels)) == (s.Op == Rows), "rows are at the leaves and keys above them", node.Label)
+			ordered := node.Trie.Ordered() != nil && node.Depth == len(node.Trie.Levels)-1
+			c.require(ordered == (s.Op == Between), "ranges are taken of ordered nodes, and keys of others", node.Label)
 		}
 		inner := bound
 		if s.Body != nil {
@@ -118,6 +157,8 @@ func (c *checker) step(s *Step, bound scope) {
 		}
 	case Outer, Scalar:
 		c.require(s.Expr.Type.Kind == Row && s.Binds[0].Type == Type{Row, true}, "an outer join gives a row or NULL", s.Binds[0].Label)
+	case Between:
+		c.between(s, bound)
 	case Overlap:
 		for _, node := range s.Nodes {
 			c.require(node.Depth+1 == len(node.Trie.Levels), "an overlap is of nodes just above their leaves", node.Label)

@@ -19,7 +19,7 @@ func removeDeadColumns(p *Program) {
 		pipeline.eachExpr(func(e *Expr) { e.walk(func(e *Expr) { live[e.Column] = true }) })
 		for _, t := range pipeline.Tries() {
 			for _, level := range t.Levels {
-				live[level.Column] = true
+				live[level.Column], live[level.Second] = true, true
 			}
 		}
 	}

@@ -42,6 +42,9 @@ func (n nest) factorise(out, rest []*Step) []*Step {
 		if rest[0].loops() {
 			parts = n.foldableParts(rest, true)
 		}
+		if len(parts) == 1 && n.gainsNothing(out, parts[0], rest) {
+			parts = nil
+		}
 		if len(parts) == 0 {
 			out, rest = append(out, rest[0]), rest[1:]
 		}
@@ -51,6 +54,13 @@ func (n nest) factorise(out, rest []*Step) []*Step {
 		}
 	}
 	return out
+}
+
+// gainsNothing reports whether folding a part would only add up the same addends in two steps. No product or
+// group is spared, and what lies between two limits cannot be summed ahead.
+func (n nest) gainsNothing(before, part, rest []*Step) bool {
+	return len(part) == len(rest) && len(n.fields) == 0 && part[0].Op == Rows && part[0].Nodes[0].Trie.Ordered() != nil &&
+		weight(before, nil).Op == One && anyAdditive(n.measures)
 }
 
 // foldableParts splits steps into groups that share no variable, and returns those that loop and

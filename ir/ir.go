@@ -48,6 +48,9 @@ type Relation struct {
 	ID       int       // the host's own number for it
 	Selected bool      // only the rows in a list count
 	Columns  []*Column // of a pipeline's result
+	// Extends says that the steps of the result's pipeline give one row for each of a Scan of the same rows
+	// as that relation has. The result holds each under the scanned row's number, as more columns of it.
+	Extends *Relation
 }
 
 // Column is one attribute of a relation.
@@ -75,6 +78,17 @@ type Trie struct {
 type Level struct {
 	Column *Column
 	Rep    Rep
+	// Second is another column that a search of an Ordered level bounds: from above if Capped, else from below.
+	Second *Column
+	Capped bool
+}
+
+// Ordered returns the trie's last level if that is Ordered, and otherwise nil.
+func (t *Trie) Ordered() *Level {
+	if last := &t.Levels[len(t.Levels)-1]; last.Rep == Ordered {
+		return last
+	}
+	return nil
 }
 
 // NewTrie returns a trie with its root node.
@@ -101,6 +115,10 @@ const (
 	Count    // only the number of rows
 	Single   // the one row, in place of a Dense root's offsets
 	Set      // nothing: a Dense root as a bitmap
+
+	// Ordered is a last level of values, not keys: the rows under each node, sorted by its Column, less those
+	// that are NULL in that or in its Second. Its leaves are what Between steps take of them.
+	Ordered
 )
 
 // SmallVecRows is how many rows a SmallVec leaf holds in place.
@@ -108,7 +126,7 @@ const SmallVecRows = 4
 
 // String returns the annotation.
 func (r Rep) String() string {
-	return [...]string{"@hash", "@st", "@dense", "@flat", "@vec", "@smallvec(4)", "@range", "count", "@single", "@bit"}[r]
+	return [...]string{"@hash", "@st", "@dense", "@flat", "@vec", "@smallvec(4)", "@range", "count", "@single", "@bit", "@ordered"}[r]
 }
 
 // Var is a name that one step binds.
@@ -136,10 +154,12 @@ type Step struct {
 	Limits   []Limit
 }
 
-// Limit says that only keys in the relation Op to the key Other count. Both are their own values.
+// Limit says that only keys or values in the relation Op to Other count. In an Overlap, both are keys that are
+// their own values.
 type Limit struct {
-	Op    Op
-	Other *Var
+	Op     Op
+	Other  *Var
+	Second bool // it is on the Second column of an Ordered level
 }
 
 // Lower reports whether the keys that count lie above the limit.
@@ -172,6 +192,9 @@ const (
 	// Overlap binds the number of rows in the join of Nodes, whose children are leaves, within Limits:
 	// at most one from below, and one from above.
 	Overlap
+	// Between goes on if the Ordered node Nodes[0] has rows within Limits, binding them as a leaf. The level's
+	// Column has at most one limit from each side, and its Second has one. No row is within a NULL.
+	Between
 )
 
 // Measure is one component of a semiring value.

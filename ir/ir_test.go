@@ -11,7 +11,7 @@ import (
 // sample returns the program of SELECT min(R.a) FROM R, S WHERE R.x = S.x, under the given names.
 func sample(outer, inner string) *Program {
 	r, s := &Relation{Label: outer}, &Relation{Label: inner, ID: 1}
-	trie := NewTrie(s, []Level{{&Column{Label: "x", Relation: s, Type: Type{Kind: Key}}, Hash}}, Hash)
+	trie := NewTrie(s, []Level{{Column: &Column{Label: "x", Relation: s, Type: Type{Kind: Key}}, Rep: Hash}}, Hash)
 	row, x, leaf := &Var{Label: "i", Type: Type{Kind: Row}}, &Var{Label: "x", Type: Type{Kind: Key}}, trie.Root.Child("Sx")
 	return &Program{[]*Pipeline{{
 		Steps: []*Step{
@@ -80,5 +80,43 @@ func TestPassesAreDocumented(t *testing.T) {
 	}
 	if !slices.Equal(documented, actual) {
 		t.Errorf("the docs list %v, and the passes are %v", documented, actual)
+	}
+}
+
+// ranged returns sample with R.a < S.b in place of the equality, and counting.
+func ranged() *Program {
+	p := sample("R", "S")
+	pipeline, s := p.Pipelines[0], &Relation{Label: "S", ID: 1}
+	trie := NewTrie(s, []Level{{Column: &Column{Label: "b", Relation: s, Type: Type{Kind: Int}}, Rep: Ordered}}, Range)
+	limit, leaf := &Var{Label: "a", Type: Type{Kind: Int}}, trie.Root.Child("S_range")
+	pipeline.Steps[1] = &Step{Op: Let, Expr: pipeline.Measures[0].Arg, Binds: []*Var{limit}}
+	pipeline.Steps[2] = &Step{Op: Between, Nodes: []*Var{trie.Root}, Limits: []Limit{{Op: Gt, Other: limit}}, Binds: []*Var{leaf}}
+	pipeline.Steps[3].Nodes, pipeline.Measures = []*Var{leaf}, []Measure{{Op: Counting, Arg: Unit()}}
+	return p
+}
+
+func TestARangeIsCountedWithoutALoop(t *testing.T) {
+	p := ranged()
+	if err := Optimise(p, AllPasses, nil); err != nil {
+		t.Fatal(err)
+	}
+	if slices.ContainsFunc(p.Pipelines[0].Steps[1:], (*Step).loops) || p.Pipelines[0].Measures[0].Addend(p.Pipelines[0].Steps).Op != Size {
+		t.Errorf("the program is\n%s", p)
+	}
+}
+
+func TestCheckKnowsOrderedLevels(t *testing.T) {
+	for rule, breakIt := range map[string]func(between *Step){
+		"a limit is a bound value":          func(s *Step) { s.Limits[0].Second = true },
+		"one limit from each side":          func(s *Step) { s.Limits = append(s.Limits, s.Limits[0]) },
+		"a second column has a limit":       func(s *Step) { s.Nodes[0].Trie.Ordered().Second = s.Nodes[0].Trie.Ordered().Column },
+		"ranges are taken of ordered nodes": func(s *Step) { s.Op = Keys },
+		"over ranges of rows":               func(s *Step) { s.Nodes[0].Trie.Leaf = Single },
+	} {
+		p := ranged()
+		breakIt(p.Pipelines[0].Steps[2])
+		if err := Check(p); err == nil || !strings.Contains(err.Error(), rule) {
+			t.Errorf("breaking %q gave %v", rule, err)
+		}
 	}
 }

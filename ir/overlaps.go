@@ -50,7 +50,7 @@ func (s *Step) limit(key *Var, condition *Expr) bool {
 	if right == key {
 		left, right, op = right, left, mirrored[op]
 	}
-	limit := Limit{op, right}
+	limit := Limit{Op: op, Other: right}
 	if left != key || right == nil || right == key || slices.ContainsFunc(s.Limits, func(l Limit) bool { return l.Lower() == limit.Lower() }) {
 		return false
 	}

@@ -90,7 +90,11 @@ func (w *printer) trie(t *Trie) {
 		value = "@bit true"
 	}
 	for i := len(t.Levels) - 1; i >= 0; i-- {
-		value = fmt.Sprintf("%v {%s(i) -> %s}", t.Levels[i].Rep, w.column(t.Levels[i].Column), value)
+		key := w.column(t.Levels[i].Column) + "(i)"
+		if second := t.Levels[i].Second; second != nil {
+			key = "<" + key + ", " + w.column(second) + "(i)>"
+		}
+		value = fmt.Sprintf("%v {%s -> %s}", t.Levels[i].Rep, key, value)
 	}
 	note := ""
 	if t.Unique {
@@ -130,6 +134,11 @@ func (w *printer) steps(depth int, steps []*Step) int {
 		case Overlap:
 			limits := mapped(s.Limits, func(l Limit) string { return ", key " + infix[l.Op] + " " + w.variable(l.Other) })
 			w.line(depth, "let ", binds, " = count(", nodes, strings.Join(limits, ""), ") in")
+		case Between:
+			limits := each(s.Limits, func(l Limit) string {
+				return map[bool]string{false: "first ", true: "second "}[l.Second] + infix[l.Op] + " " + w.variable(l.Other)
+			})
+			w.line(depth, "let ", binds, " = ", nodes, "[", limits, "] in if (", binds, " != {}) then")
 		case Weigh: // shown as a factor at the end
 		}
 	}
@@ -145,6 +154,8 @@ func (w *printer) ending(p *Pipeline) string {
 	switch {
 	case p.Encodes:
 		return "{" + w.variable(p.Steps[0].Binds[0]) + " -> <code=encode(" + record + ")>}"
+	case p.Result != nil && p.Result.Extends != nil:
+		return "{" + w.variable(p.Steps[0].Binds[0]) + " -> " + record + "}"
 	case !p.Grouped:
 		return "{" + record + " -> " + w.expr(p.Multiplicity()) + "}"
 	case len(fields) == 0:

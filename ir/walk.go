@@ -91,10 +91,15 @@ func (p *Pipeline) eachExpr(visit func(*Expr)) {
 	}
 }
 
-// reads returns the variables that the pipeline's expressions read.
+// reads returns the variables that the pipeline's expressions and limits read.
 func (p *Pipeline) reads() map[*Var]bool {
 	read := map[*Var]bool{}
 	p.eachExpr(func(e *Expr) { e.eachVar(func(v *Var) { read[v] = true }) })
+	eachStep(p.Steps, func(s *Step) {
+		for _, l := range s.Limits {
+			read[l.Other] = true
+		}
+	})
 	return read
 }
 

@@ -69,6 +69,7 @@ type site struct {
 	loop         loop
 	outer        *outer
 	cursor       *trie.Cursor
+	search       *trie.Search
 	intersection *trie.Intersection
 	nodes, found [][]int32 // for each node of an intersection: itself, and its children
 	leafRows     func(slot int32) []int32
@@ -143,20 +144,22 @@ func checked(op ir.Op) func(*Machine) any {
 // kernels has all that generated code can call, by the names that package codegen uses.
 var kernels = map[string]func(*Machine) any{
 	// Loops and probes.
-	"scan":       func(m *Machine) any { return m.scan },
-	"scanMorsel": func(m *Machine) any { return m.scanMorsel },
-	"keys":       func(m *Machine) any { return m.keys },
-	"keysMorsel": func(m *Machine) any { return m.keysMorsel },
-	"rows":       func(m *Machine) any { return m.rows },
-	"intersect":  func(m *Machine) any { return m.intersect },
-	"repeat":     func(m *Machine) any { return m.repeat },
-	"where":      func(m *Machine) any { return m.where },
-	"has":        func(m *Machine) any { return m.has },
-	"probe":      func(m *Machine) any { return m.probe },
-	"onlyRow":    func(m *Machine) any { return m.onlyRow },
-	"leafSize":   func(m *Machine) any { return m.leafSize },
-	"overlap":    func(m *Machine) any { return m.overlap },
-	"emit":       func(m *Machine) any { return m.emit },
+	"scan":        func(m *Machine) any { return m.scan },
+	"scanMorsel":  func(m *Machine) any { return m.scanMorsel },
+	"keys":        func(m *Machine) any { return m.keys },
+	"keysMorsel":  func(m *Machine) any { return m.keysMorsel },
+	"rows":        func(m *Machine) any { return m.rows },
+	"intersect":   func(m *Machine) any { return m.intersect },
+	"repeat":      func(m *Machine) any { return m.repeat },
+	"where":       func(m *Machine) any { return m.where },
+	"has":         func(m *Machine) any { return m.has },
+	"probe":       func(m *Machine) any { return m.probe },
+	"onlyRow":     func(m *Machine) any { return m.onlyRow },
+	"leafSize":    func(m *Machine) any { return m.leafSize },
+	"overlap":     func(m *Machine) any { return m.overlap },
+	"between":     func(m *Machine) any { return m.between },
+	"rowsBetween": func(m *Machine) any { return m.rowsBetween },
+	"emit":        func(m *Machine) any { return m.emit },
 
 	// Nests within a step.
 	"total":         func(m *Machine) any { return m.total },

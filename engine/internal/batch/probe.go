@@ -73,6 +73,9 @@ func (m *Machine) onlyRow(level, key int) int {
 
 // leafSize returns the number of rows in leaves under a last level.
 func (m *Machine) leafSize(level, leaf int) int {
+	if ordered := m.Operands[level].Built.Ordered; ordered != nil {
+		return m.partSize(ordered, leaf)
+	}
 	o, slots, v := &m.Operands[level], m.codes(leaf), m.header(ir.Int)
 	if o.Built.Hashed != nil {
 		v.ints = m.gatherWidened(o.Built.Hashed.Counts, slots)

@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/plan"
+	"github.com/trefoil-engine/trefoil/ir"
 )
 
 // DOT draws each block's join tree for Graphviz, under its Free Join plan.
@@ -48,6 +49,9 @@ func (d *drawing) block(b *BlockReport, analyze bool) {
 		label := in.Label
 		if len(in.Levels) > 0 {
 			label += " " + in.Root.String()
+		}
+		if in.Range != nil {
+			label += " " + ir.Ordered.String()
 		}
 		if analyze {
 			label += fmt.Sprintf("\n%d of %d rows", b.after[in.Atom.ID], b.before[in.Atom.ID])

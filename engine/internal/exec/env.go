@@ -41,7 +41,7 @@ func (x *execution) startFused(w *worker, p *pipeline) func(lo, hi int) {
 	}
 	e.sweep(env)
 	run, _ := x.loaded.plugin.Func()
-	return e.prefetchingRows(func(lo, hi int) { run(p.index, env, lo, hi) })
+	return e.prefetchingRows(e.prefetchingNodes(func(lo, hi int) { run(p.index, env, lo, hi) }))
 }
 
 var failures = map[int]error{codegen.Overflow: batch.ErrOverflow, codegen.SecondRow: batch.ErrSecondRow}
@@ -80,6 +80,8 @@ func (e *fusedEnv) input(in codegen.Input) any {
 		return e.x.data.DomainSize(in.Column.ID)
 	case codegen.Intersect, codegen.Parents, codegen.Intersection, codegen.Overlap:
 		return e.intersectionInput(in)
+	case codegen.Between, codegen.LevelWord, codegen.LevelSecond, codegen.LevelSkip, codegen.LevelCount:
+		return e.orderedInput(in)
 	case codegen.LevelPrefetch:
 		return e.nodePrefetcher(in.Trie)
 	}

@@ -43,6 +43,8 @@ func (x *execution) start() {
 			ts = append(ts, carriers[c.Type.Kind])
 		}
 		switch {
+		case p.Result.Extends != nil:
+			x.results[p.Result] = x.extend(i, ts[0])
 		case p.Encodes:
 			x.results[p.Result] = x.encode(i, x.encodingInto(p.Result))
 		case p.Grouped:

@@ -60,17 +60,24 @@ func (r *Run) joinTables(b *logical.Block, tables []*storage.Table, w want) *exe
 			return r.joinEagerly(b, atoms, w)
 		}
 	}
-	if r.Generated != nil {
-		r.Generated(report.program.forms.unit())
+	for {
+		if r.Generated != nil {
+			r.Generated(report.program.forms.unit())
+		}
+		if b == r.planned {
+			return nil
+		}
+		timer.Enter(clock.Compile)
+		x.loaded = r.loadCode(report.program)
+		report.native, report.CacheHit = x.loaded.native(), x.loaded.plugin.CacheHit()
+		err := fault.Catch(x.start)
+		failed, again := errors.AsType[extensionFailed](err)
+		if !again {
+			fault.Try(err)
+			return x
+		}
+		x = x.without(failed)
 	}
-	if b == r.planned {
-		return nil
-	}
-	timer.Enter(clock.Compile)
-	x.loaded = r.loadCode(report.program)
-	report.native, report.CacheHit = x.loaded.native(), x.loaded.plugin.CacheHit()
-	x.start()
-	return x
 }
 
 // prepare reduces a block's tables, and plans the join of any rows that are left.
@@ -79,7 +86,7 @@ func (r *Run) prepare(v variant, tables []*storage.Table, bound *reduce.Bound) (
 	planned, data, report := r.reduce(v, tables, bound)
 	if data != nil {
 		r.View.Clock.Enter(clock.Plan)
-		report.program, report.block = r.programNow(planned, data), planned.block
+		report.planned, report.program, report.block = planned, r.programNow(planned, data), planned.block
 	}
 	return data, report
 }
@@ -98,6 +105,9 @@ func (r *Run) reduce(v variant, tables []*storage.Table, bound *reduce.Bound) (p
 				r.computeFilter(p.filters[step.Atom], step)
 			}
 			data = reducer.Result()
+			if data != nil && len(p.Graph.Compared) > 0 {
+				measureCompared(r.View.Scope, p.Graph, data)
+			}
 		})
 		switch {
 		case errors.Is(err, errFilterFailed):

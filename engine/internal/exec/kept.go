@@ -25,7 +25,8 @@ func storedTries(p *ir.Program) (tries []storedTrie) {
 	for _, pipeline := range p.Pipelines {
 		for _, t := range pipeline.Tries() {
 			if !slices.ContainsFunc(p.Pipelines, func(other *ir.Pipeline) bool { return other.Result == t.Relation }) {
-				tries = append(tries, storedTrie{t, loadedColumns(pipeline, t.Relation)})
+				stored := slices.DeleteFunc(orderedColumns(t), func(c *ir.Column) bool { return c.Relation != t.Relation })
+				tries = append(tries, storedTrie{keyLevels(t), append(loadedColumns(pipeline, t.Relation), stored...)})
 			}
 		}
 	}
@@ -106,7 +107,7 @@ func (r *Run) missing(data *reduce.Result, t storedTrie) (recipes []storage.Reci
 // trieRecipe returns the recipe for a trie of an atom, if it is one to keep.
 func (r *Run) trieRecipe(data *reduce.Result, t *ir.Trie) (recipe index.Trie, ok bool) {
 	atom := t.Relation.ID
-	if r.Plan.Tries != plan.ByCost || !data.Shape.Atoms[atom].Kept || len(t.Levels) > index.MaxLevels {
+	if r.Plan.Tries != plan.ByCost || !data.Shape.Atoms[atom].Kept || len(t.Levels) == 0 || len(t.Levels) > index.MaxLevels {
 		return recipe, false
 	}
 	var codings []index.Coding

@@ -24,7 +24,7 @@ func (x *execution) work(w *worker, p *pipeline) {
 		fault.Check(w.ctx)
 		f := x.formFor(p.index)
 		run := x.runner(w, p, f)
-		w.morsel = number
+		w.morsel, w.first = number, lo
 		started := time.Now()
 		run(lo, hi)
 		took := time.Since(started)

@@ -40,6 +40,7 @@ type worker struct {
 	ctx     context.Context  // ends when any worker fails
 	vectors []*column.Vector // the rows for flush; which have Nulls may change between calls
 	morsel  int              // the number of the one in hand
+	first   int              // where in its loop that starts
 
 	flush    func(rows int) // set by the sink
 	finished func()         // the same, if it wants to know when a morsel ends

@@ -65,6 +65,54 @@ func (e *fusedEnv) prefetchingRows(run func(lo, hi int)) func(lo, hi int) {
 	}
 }
 
+// prefetchingNodes returns run, made to read ahead the nodes that it will search in a large ordered level, if the
+// rows of its first loop have their keys. Each step of a search would otherwise wait for memory.
+func (e *fusedEnv) prefetchingNodes(run func(lo, hi int)) func(lo, hi int) {
+	key, t := e.searchedByScan()
+	if key == nil || e.x.rows(t.Relation).N < cost.PrefetchedNodeRows {
+		return run
+	}
+	var columns []*column.Column
+	for _, c := range loadedColumns(e.Pipeline, t.Relation) {
+		columns = append(columns, e.columns[c])
+	}
+	const piece = cost.PrefetchRows / 8 // each key takes several lines
+	level, rows, keys := e.x.tries[t].Ordered, e.x.rows(key.Relation), e.columns[key].I32
+	buffer := make([]int32, 3*piece)
+	return func(lo, hi int) {
+		for ; lo < hi; lo += piece {
+			end := min(hi, lo+piece)
+			level.Prefetch(rows.Gather(keys, lo, end, buffer[:piece]), columns, buffer[piece:])
+			run(lo, end)
+		}
+	}
+}
+
+// searchedByScan returns a trie of a Dense root over an ordered level, and the column of the first loop's relation
+// by which it is probed before any predicate can turn a row away. It returns nil if there is none.
+func (e *fusedEnv) searchedByScan() (*ir.Column, *ir.Trie) {
+	if len(e.Steps) == 0 || e.Steps[0].Op != ir.Scan {
+		return nil, nil
+	}
+	keys := map[*ir.Var]*ir.Column{}
+	for _, s := range e.Steps[1:] {
+		if len(s.Body) > 0 {
+			s = s.Body[0]
+		}
+		switch {
+		case s.Op == ir.If:
+			return nil, nil
+		case s.Op == ir.Let && s.Expr.Op == ir.Load && s.Expr.Args[0].Var == e.Steps[0].Binds[0]:
+			keys[s.Binds[0]] = s.Expr.Column
+		case s.Op == ir.Probe && keys[s.Expr.Var] != nil:
+			if t := s.Nodes[0].Trie; len(t.Levels) == 2 && t.Levels[0].Rep == ir.Dense && t.Ordered() != nil {
+				return keys[s.Expr.Var], t
+			}
+		}
+	}
+	return nil, nil
+}
+
 // nodePrefetcher returns a function that reads a trie's nodes under some keys, except while the counts
 // of their overlaps stand in for them.
 func (e *fusedEnv) nodePrefetcher(t *ir.Trie) func(keys []int32) {

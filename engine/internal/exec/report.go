@@ -18,6 +18,7 @@ type BlockReport struct {
 	graph               *hypergraph.Graph
 	before, after       []int // each atom's rows
 	reduction           []reduce.Step
+	planned             *planned
 	block               codedBlock // as it ran
 	program             *program   // nil if reduction left nothing to join
 	pipelines           []*pipelineReport

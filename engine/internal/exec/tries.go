@@ -1,6 +1,8 @@
 package exec
 
 import (
+	"cmp"
+
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
 	"github.com/trefoil-engine/trefoil/engine/internal/index"
 	"github.com/trefoil-engine/trefoil/engine/internal/trie"
@@ -12,14 +14,19 @@ func (x *execution) buildTries(p *ir.Pipeline, report *pipelineReport) {
 	var missing []*ir.Trie
 	var specs []trie.Spec
 	for _, t := range p.Tries() {
-		recipe := x.keptAs(t)
+		keyed := keyLevels(t)
+		recipe := x.keptAs(keyed)
 		report.tries = append(report.tries, trieReport{t, x.rows(t.Relation).N, recipe != nil})
 		if recipe != nil {
 			x.addTrie(t, recipe.Get(x.run.View), recipe)
 			continue
 		}
-		spec := trie.Spec{Rows: x.rows(t.Relation), Root: t.Levels[0].Rep, Leaf: t.Leaf}
-		for _, level := range t.Levels {
+		if len(keyed.Levels) == 0 {
+			x.addTrie(t, trie.Unkeyed(x.rows(t.Relation)), nil)
+			continue
+		}
+		spec := trie.Spec{Rows: x.rows(t.Relation), Root: t.Levels[0].Rep, Leaf: keyed.Leaf}
+		for _, level := range keyed.Levels {
 			spec.Keys, spec.Domains = append(spec.Keys, x.keys(level.Column)), append(spec.Domains, x.data.DomainSize(level.Column.ID))
 		}
 		missing, specs = append(missing, t), append(specs, spec)
@@ -28,6 +35,11 @@ func (x *execution) buildTries(p *ir.Pipeline, report *pipelineReport) {
 	scope.Parallel(len(specs), func(_, i int) { built[i] = trie.Build(scope, scope, specs[i]) })
 	for i, t := range missing {
 		x.addTrie(t, built[i], nil)
+	}
+	for _, t := range p.Tries() {
+		if t.Ordered() != nil {
+			x.addOrderedLevel(t, x.driverSize(p))
+		}
 	}
 }
 
@@ -44,7 +56,7 @@ func (x *execution) keptAs(t *ir.Trie) *index.Trie {
 
 func (x *execution) addTrie(t *ir.Trie, built *trie.Trie, recipe *index.Trie) {
 	x.tries[t] = built
-	if t.Leaf == ir.Range && !built.InOrder {
+	if keyLevels(t).Leaf == ir.Range && !built.InOrder {
 		x.sorted[t.Relation] = &sortedRelation{built, recipe, map[*ir.Column]*column.Column{}}
 	}
 }
@@ -59,7 +71,7 @@ type sortedRelation struct {
 
 // columnToRead returns a column as generated code reads it. Keys are in I32.
 func (x *execution) columnToRead(c *ir.Column) *column.Column {
-	s := x.sorted[c.Relation]
+	s := x.sorted[cmp.Or(c.Relation.Extends, c.Relation)]
 	if e := x.encodingInto(c.Relation); e != nil {
 		s = x.sorted[e.Joined]
 	}

@@ -27,6 +27,7 @@ type Graph struct {
 	Residual  []*logical.Expr // the conjuncts of Where that are left to generated code
 	Reads     []Read          // the columns that generated code may read, in order of first use
 	Operands  map[Read]bool   // those of Reads whose ranges are worth measuring
+	Compared  map[Read]bool   // those that an atom's rows might be ordered by
 	Stops     bool            // only the first rows may be wanted
 }
 
@@ -84,6 +85,7 @@ func New(block *logical.Block, isFilter func(*logical.Expr) bool) *Graph {
 	b.findReads()
 	b.findColumns()
 	b.findOperands()
+	b.findCompared()
 	return b.Graph
 }
 

@@ -24,7 +24,20 @@ type AtomShape struct {
 	Selected bool // they are not all of its table
 	Kept     bool // its tries are kept between queries
 	Dropped  bool // reduction has done all that joining it would
+
+	// These are only of an atom that has Compared reads.
+
+	// Crowds has, for each set of the atom's first few members, how many rows agree with a typical row in them, as a
+	// power of two. Unlike a mean over the keys, that is large if any key is heavy. A set has a bit for each member.
+	Crowds [1 << CrowdMembers]uint8
+	// Narrowness, if not 0, says that two of its columns look like the ends of intervals, which on average take
+	// 2^-Narrowness of the range that they lie in.
+	Narrowness uint8
+	Fails      bool // computing a side of an inequality on all its rows has failed
 }
+
+// CrowdMembers is how many members of an atom its Crowds tell apart.
+const CrowdMembers = 4
 
 // MemberShape describes a member's keys.
 type MemberShape struct {
@@ -45,6 +58,8 @@ type ReadShape struct {
 	// Bits is what [BitsFor] says of the values in the atom's rows, or 0 if they were not measured. Only
 	// the reads in Graph.Operands are worth measuring.
 	Bits uint8
+	// Ascending says that a sample of a Compared read was in order.
+	Ascending bool
 }
 
 // BitsFor returns the width of a signed integer that holds lo to hi, rounded up like every size in a Shape.
@@ -76,13 +91,28 @@ func (g *Graph) findOperands() {
 	var byType logical.Analysis
 	var doubtful []*logical.Expr
 	logical.WalkAll(g.Exprs()[len(g.Block.Select):], func(e *logical.Expr) {
-		if byType.CanFail(e) && (e.Op != logical.OpCall || e.Func.Image != nil) {
+		if byType.CanFail(e) && (e.Op != logical.OpCall || e.Func.Image != nil || e.Func.Unit == 1) {
 			doubtful = append(doubtful, e)
 		}
 	})
 	logical.WalkAll(doubtful, func(e *logical.Expr) {
 		if e.Op == logical.OpColumn && e.Type.Kind() == types.KindInt {
 			g.Operands[Read{e.Atom, e.Column}] = true
+		}
+	})
+}
+
+// findCompared lists the columns that inequalities between atoms read, apart from those in variables.
+func (g *Graph) findCompared() {
+	g.Compared = map[Read]bool{}
+	conjuncts := slices.Clone(g.Residual)
+	for _, a := range g.Atoms {
+		conjuncts = append(conjuncts, a.Conditions...)
+	}
+	conjuncts = slices.DeleteFunc(conjuncts, func(e *logical.Expr) bool { return e.Op < logical.OpLt || e.Op > logical.OpGe || len(AtomsOf(e)) < 2 })
+	logical.WalkAll(conjuncts, func(e *logical.Expr) {
+		if e.Op == logical.OpColumn && !slices.ContainsFunc(g.Atoms[e.Atom].Members, func(m *Member) bool { return m.Column == e.Column }) {
+			g.Compared[Read{e.Atom, e.Column}] = true
 		}
 	})
 }

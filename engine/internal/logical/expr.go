@@ -64,6 +64,8 @@ type Func struct {
 	// Image, if set, returns a range that holds the results for a range of first arguments, which are
 	// of kind Int like the result. It returns false if Impl may fail on one of them.
 	Image func(Range) (Range, bool)
+	// Unit, if not 0, says that the result is the second argument less the first, over Unit, give or take 2.
+	Unit int64
 	// For a func(string) bool: every string it accepts starts with Prefix and contains each of Needles,
 	// of which the first is the longest.
 	Prefix  string

@@ -59,6 +59,8 @@ type lowerer struct {
 	params   map[*logical.Expr]*ir.Param
 	analysis *logical.Analysis
 	common   map[*logical.Expr]bool // to several expressions
+
+	extensions []*extension
 }
 
 // Lower returns the program of a plan. It panics on one that has a product the query did not ask for.
@@ -75,6 +77,7 @@ func Lower(p *plan.Plan) *Program {
 		return e.Op == logical.OpMatched && p.Shape.Atoms[e.Atom].Dropped
 	})
 	l.readable = slices.Clone(p.Graph.Reads)
+	l.extend()
 	l.encode()
 	for i, pipeline := range p.Pipelines {
 		n := l.newNest(pipeline)
@@ -102,6 +105,7 @@ func (l *lowerer) columnsOf(in *plan.Input) *inputColumns {
 		return result
 	}
 	c := l.atomColumns(in.Atom, in.Label)
+	l.addExtensions(in.Atom.ID, c)
 	for _, e := range l.Encodings {
 		if e.Atom == in.Atom.ID {
 			e.Joined, c.reads[e.read()] = c.relation, e.Pipeline.Result.Columns[0]
@@ -155,16 +159,21 @@ func (l *lowerer) decode(v *hypergraph.Variable, key *ir.Var) *ir.Expr {
 	return ir.At(l.values[v], key)
 }
 
-func newTrie(in *plan.Input, c *inputColumns) *ir.Trie {
+func (l *lowerer) newTrie(in *plan.Input, c *inputColumns) *ir.Trie {
 	inner, leaf := ir.Sorted, ir.Range
-	if in.Root == ir.Hash {
+	if in.Root == ir.Hash && len(in.Levels) > 0 {
 		inner, leaf = ir.Hash, ir.Hash
 	}
 	var levels []ir.Level
 	for _, v := range in.Levels {
 		levels = append(levels, ir.Level{Column: c.keys[v], Rep: inner})
 	}
-	levels[0].Rep = in.Root
+	if len(levels) > 0 {
+		levels[0].Rep = in.Root
+	}
+	if in.Range != nil {
+		levels = append(levels, l.orderedLevel(in.Range, c))
+	}
 	t := ir.NewTrie(c.relation, levels, leaf)
 	t.Unique, t.Kept = in.Unique(), in.Kept
 	return t

@@ -163,8 +163,8 @@ func (n *nest) join() {
 
 func (n *nest) declare(in *plan.Input) {
 	n.columns[in] = n.columnsOf(in)
-	if len(in.Levels) > 0 {
-		n.nodes[in] = newTrie(in, n.columns[in]).Root
+	if len(in.Levels) > 0 || in.Range != nil {
+		n.nodes[in] = n.newTrie(in, n.columns[in]).Root
 	}
 }
 
@@ -192,6 +192,9 @@ func (n *nest) intersect(node *plan.Node) {
 
 // visit adds the loop over an input's rows: those of the leaf that has been reached, or all.
 func (n *nest) visit(in *plan.Input) *ir.Var {
+	if in.Range != nil {
+		n.search(in)
+	}
 	row := &ir.Var{Label: in.Label + "_i", Type: ir.Type{Kind: ir.Row}}
 	if leaf := n.nodes[in]; leaf != nil {
 		n.add(&ir.Step{Op: ir.Rows, Nodes: []*ir.Var{leaf}, Binds: []*ir.Var{row}})

@@ -64,7 +64,7 @@ func (n *nest) lookUp(in *plan.Input) {
 	n.declare(in)
 	inner := n.inner()
 	var perRow []*logical.Expr
-	for _, e := range in.Atom.Conditions {
+	for _, e := range undecided(in, in.Atom.Conditions) {
 		if n.analysis.Effects(e) == 0 && !slices.Contains(hypergraph.AtomsOf(e), in.Atom.ID) {
 			inner.add(&ir.Step{Op: ir.If, Expr: inner.expr(e)}) // the same for all the atom's rows
 		} else {

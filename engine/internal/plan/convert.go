@@ -13,6 +13,7 @@ type converter struct {
 	pipeline *Pipeline
 	waiting  []*Input // whose rows are not visited yet
 	bound    []*hypergraph.Variable
+	opened   *estimate // the join of the others, and no smaller than any of them
 }
 
 func (p planner) convert(pipeline *Pipeline) {
@@ -97,6 +98,13 @@ func (c *converter) worthOpening(in *Input) bool {
 // open adds a node that visits an input's rows.
 func (c *converter) open(in *Input) {
 	c.probe(in)
+	opened := in.estimate
+	if c.opened != nil {
+		planRange(in, *c.opened)
+		opened = join(c.opened, &in.estimate)
+		opened.Rows = max(opened.Rows, c.opened.Rows, in.Rows)
+	}
+	c.opened = &opened
 	c.waiting = slices.DeleteFunc(c.waiting, func(other *Input) bool { return other == in })
 	c.add(&Node{Open: in}, slices.DeleteFunc(slices.Clone(in.Gives), func(v *hypergraph.Variable) bool { return slices.Contains(c.bound, v) })...)
 }

@@ -14,6 +14,9 @@ import (
 type estimate struct {
 	Rows float64
 	keys []key
+
+	atoms     []int      // that it joins; listed only if some atom of the block is orderable
+	orderable *orderable // of an atom that has bounds
 }
 
 type key struct {
@@ -50,8 +53,9 @@ func joinedRows(left, right *estimate) (rows float64, on *key) {
 }
 
 func join(left, right *estimate) estimate {
-	joined := estimate{keys: slices.Clone(left.keys)}
+	joined := estimate{keys: slices.Clone(left.keys), atoms: slices.Concat(left.atoms, right.atoms)}
 	joined.Rows, _ = joinedRows(left, right)
+	joined.Rows = searchAfter(left, right).narrow(joined.Rows, left, right)
 	for _, k := range right.keys {
 		if other := joined.key(k.variable); other != nil {
 			other.distinct = min(other.distinct, k.distinct)
@@ -130,12 +134,22 @@ func (p planner) represent(in *Input, probes float64) {
 	}
 }
 
-// joinCost returns the cost of joining a stream of rows to an input, and whether they share a variable.
+// joinCost returns the cost of joining a stream of rows to an input, and whether a variable or a range connects them.
 func (p planner) joinCost(left *estimate, right *Input) (total float64, connected bool) {
 	rows, on := joinedRows(left, &right.estimate)
+	visits := rows * cost.Visit
+	s := searchAfter(left, &right.estimate)
+	switch {
+	case s.Range != nil:
+		visits = s.cost(left.Rows, &right.estimate) + s.narrow(rows, left, &right.estimate)*s.visitCost(right.orderable)
+	case on == nil && right.orderable != nil:
+		visits = rows * cost.Compared
+	case on == nil:
+		visits = rows * cost.Scan
+	}
 	if on == nil {
-		return rows * cost.Scan, false
+		return visits, s.Range != nil && p.rangeConnects(left, right)
 	}
 	trie := p.cheapestTrie(right, on, left.Rows)
-	return trie.build + left.Rows*trie.probe + rows*cost.Visit, true
+	return trie.build + left.Rows*trie.probe + visits, true
 }

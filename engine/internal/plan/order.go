@@ -21,7 +21,7 @@ func (p planner) order(inputs []*Input) *Tree {
 	// pushing of aggregates along the tree, and stopping at a LIMIT.
 	onePipeline := p.Algorithm == Generic || p.Algorithm == Auto && (p.Graph.Block.Grouped || p.Graph.Stops || len(cyclicCore(inputs)) > 0)
 	const mostForBushy = 32
-	if onePipeline || len(inputs) <= 3 || len(inputs) > mostForBushy || p.testsLast() {
+	if onePipeline || len(inputs) <= 3 || len(inputs) > mostForBushy || p.testsLast() || best.searches() {
 		return best
 	}
 	bushy := p.bushy(inputs)

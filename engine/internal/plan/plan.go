@@ -91,6 +91,7 @@ type Input struct {
 	estimate
 
 	Levels []*hypergraph.Variable // of its trie; none if it is only scanned
+	Range  *Range                 // an ordered level under those, or nil
 	Root   ir.Rep
 	Kept   bool // its tries last between queries
 }
@@ -149,6 +150,7 @@ func New(graph *hypergraph.Graph, shape *hypergraph.Shape, options Options) *Pla
 			p.Dependents = append(p.Dependents, p.atomInput(atom))
 		}
 	}
+	p.findBounds(slices.Concat(inner, p.Dependents))
 	p.Separate = len(inner) > 1 && len(p.Dependents) == 0 && !slices.ContainsFunc(graph.Variables, p.Joins) && graph.Separable()
 	switch {
 	case len(inner) == 0:
@@ -231,12 +233,20 @@ func (p planner) planDependents() {
 	for _, node := range last.Nodes {
 		bound = append(bound, node.Binds...)
 	}
+	stream := estimate{Rows: last.Rows}
+	for _, atom := range p.Graph.Atoms {
+		stream.atoms = append(stream.atoms, atom.ID) // On reads only what is there by then
+		if atom.Role == logical.Inner {
+			stream.Rows = max(stream.Rows, float64(p.Shape.Atoms[atom.ID].Rows))
+		}
+	}
 	for _, in := range p.Dependents {
 		for _, v := range bound {
 			if in.key(v) != nil {
 				in.Levels = append(in.Levels, v)
 			}
 		}
+		planRange(in, stream)
 		p.represent(in, last.Rows)
 		bound = append(bound, in.Gives...)
 	}

@@ -50,11 +50,33 @@ func (t *Tree) On() (on []*hypergraph.Variable) {
 
 // Title describes a join.
 func (t *Tree) Title() string {
-	on := t.On()
+	on := names(t.On())
+	if t.Right.Input != nil {
+		on = append(on, t.Right.Input.ranges()...)
+	}
 	if on == nil {
 		return "product"
 	}
-	return "join on " + strings.Join(names(on), ", ")
+	return "join on " + strings.Join(on, ", ")
+}
+
+// ranges describes the values that an input is searched by.
+func (in *Input) ranges() (list []string) {
+	if in.Range == nil {
+		return nil
+	}
+	for _, b := range in.Range.Bounds()[len(in.Range.First)-1:] {
+		var columns []string
+		for _, c := range b.reads {
+			columns = append(columns, in.Atom.Input.Fields()[c].Name)
+		}
+		value := strings.Join(columns, ", ")
+		if b.Value.Op != logical.OpColumn {
+			value = "f(" + value + ")"
+		}
+		list = append(list, "range of "+value)
+	}
+	return list
 }
 
 // Dropped returns the names of the atoms that need no joining.
@@ -71,7 +93,7 @@ func (p *Plan) Dropped() []string {
 // Lookup describes how a dependent is joined.
 func (in *Input) Lookup() string {
 	role := [...]string{logical.Left: "left", logical.Single: "scalar", logical.Mark: "exists"}[in.Atom.Role]
-	return role + " " + subatom(in, names(in.Levels))
+	return role + " " + subatom(in, append(names(in.Levels), in.ranges()...))
 }
 
 // String returns each pipeline in the paper's bracket notation.
@@ -102,7 +124,7 @@ func (p *Plan) subatoms(node *Node) []string {
 		list = append(list, subatom(in, names(node.Binds)))
 	}
 	if in := node.Open; in != nil {
-		rest := append(names(node.Binds), p.payload(in)...)
+		rest := slices.Concat(in.ranges(), names(node.Binds), p.payload(in))
 		if len(rest) == 0 && len(node.Probes) == 0 && len(in.Levels) > 0 {
 			return nil
 		}
@@ -130,11 +152,15 @@ func (p *Plan) payload(in *Input) []string {
 	}
 	for _, r := range p.Graph.Reads {
 		joins := func(m *hypergraph.Member) bool { return m.Column == r.Column && p.Shape.Members[m.ID].Live }
-		if r.Atom == in.Atom.ID && !slices.ContainsFunc(in.Atom.Members, joins) {
+		if r.Atom == in.Atom.ID && !slices.ContainsFunc(in.Atom.Members, joins) && !in.isOrderedBy(r.Column) {
 			columns = append(columns, in.Atom.Input.Fields()[r.Column].Name)
 		}
 	}
 	return columns
+}
+
+func (in *Input) isOrderedBy(column int) bool {
+	return in.Range != nil && slices.ContainsFunc(in.Range.Bounds(), func(b *Bound) bool { return b.Value.Op == logical.OpColumn && b.Value.Column == column })
 }
 
 func subatom(in *Input, variables []string) string {

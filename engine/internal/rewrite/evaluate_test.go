@@ -219,6 +219,8 @@ func (v *evaluator) output(b *logical.Block, bindings []binding) (rows []row) {
 			case x.Null:
 			case a.Op == ir.Counting:
 				totals[i].Int++
+			case a.Op == ir.Sum: // only of partial counts
+				totals[i] = types.Value{Int: totals[i].Int + x.Int}
 			case totals[i].Null || (x.Int < totals[i].Int) == (a.Op == ir.Min):
 				totals[i] = x
 			}
@@ -295,6 +297,9 @@ func (v *evaluator) strict(e *logical.Expr, x, y int64) types.Value {
 		return types.Value{Int: x}
 	case logical.OpAdd:
 		return types.Value{Int: x + y}
+	}
+	if e.Args[0].Type.Kind() == types.KindWide { // a cast of such a sum
+		return types.Value{Int: x}
 	}
 	v.failed = v.failed || e.Func.Fallible && x == 0
 	return types.Value{Int: e.Func.Impl.(func(int64) int64)(x)}

@@ -25,6 +25,9 @@ func keepExtremes(w *rewriter, b *logical.Block) (changed bool) {
 		if !links || len(others) > 0 && !w.canGroupForOthers(l, test, i) {
 			continue
 		}
+		if len(others) == 1 && isOrdering(l.tests[0]) && isOrdering(others[0]) {
+			continue // an ordered level searches by both
+		}
 		// Among the rows of one key, a search for a different value nearly always ends at once, and
 		// grouping by more columns would leave about as many.
 		if len(l.keys) > 0 && isStored(a.Input) && (test.op == logical.OpNe || len(others) > 0) {

@@ -248,6 +248,9 @@ func (g *generator) predicate(s scope, depth int) *logical.Expr {
 	if len(s.columns) > 0 && g.IntN(40) == 0 {
 		return g.list(s)
 	}
+	if len(s.columns) > 1 && g.IntN(8) == 0 {
+		return g.eitherKey(s)
+	}
 	switch choice := g.IntN(16); {
 	case choice == 0 && len(s.marks) > 0:
 		return oneOf(g, s.marks...)
@@ -272,6 +275,14 @@ func (g *generator) predicate(s scope, depth int) *logical.Expr {
 		return and(g.predicate(s, depth-1), g.predicate(s, depth-1))
 	}
 	return logical.Predicate(logical.OpOr, g.predicate(s, depth-1), g.predicate(s, depth-1))
+}
+
+// eitherKey returns an OR of an equality with another, or with the test that both its sides are NULL.
+func (g *generator) eitherKey(s scope) *logical.Expr {
+	x, y := oneOf(g, s.columns...), oneOf(g, s.columns...)
+	return logical.Predicate(logical.OpOr, logical.Predicate(logical.OpEq, x, y), oneOf(g,
+		logical.Predicate(logical.OpAnd, logical.Predicate(logical.OpIsNull, y), logical.Predicate(logical.OpIsNull, x)),
+		logical.Predicate(logical.OpEq, x, g.number(s, 1)), logical.Predicate(logical.OpEq, g.number(s, 0), g.number(s, 0))))
 }
 
 // list returns a long OR of rows of equalities, or the AND of their opposites.

@@ -30,6 +30,8 @@ const (
 	// spread rules run once on each relation, from the outside in, so what one hands to an input
 	// travels on. Repeating them would derive again what they have moved.
 	spread
+	// branch rules run as spread rules do, but after them, since the copies that they make share their inputs.
+	branch
 	// narrow rules run on the whole query.
 	narrow
 	// finish rules run after all reshaping, which would undo them.
@@ -51,6 +53,7 @@ var rules = []rule{
 	{"unshare", expand, unshare},
 	{"list", reshape, inPlace(tabulate)},
 	{"split", reshape, inPlace(split)},
+	{"nullsafe", reshape, inPlace(joinNulls)},
 	{"unsort", reshape, unsort},
 	{"limit", reshape, on(combineSorts)},
 	{"flatten", reshape, inPlace(flatten)},
@@ -69,6 +72,9 @@ var rules = []rule{
 	{"extremes", spread, inPlace(keepExtremes)},
 	{"restrict", spread, inPlace(restrictGroups)},
 	{"push", spread, inPlace(pushFilters)},
+	{"partial", branch, on(groupBranches)},
+	{"alternatives", branch, inPlace(splitLookups)},
+	{"disjoin", branch, on(splitJoin)},
 	{"prune", narrow, prune},
 	{"keys", finish, inPlace(computeKeys)},
 	{"notnull", finish, inPlace(dropNullTests)},
@@ -84,6 +90,7 @@ func (w *rewriter) normalize(r logical.Relation) logical.Relation {
 	r = w.prune(r)
 	r, _ = w.run(r, gather)
 	r = w.pass(r, spread)
+	r = w.pass(r, branch)
 	r = w.pass(r, reshape)
 	r = w.prune(r)
 	r, _ = w.run(w.pass(r, finish), group)
@@ -99,6 +106,7 @@ type rewriter struct {
 	analysis logical.Analysis
 	matcher  logical.Matcher
 	places   []int    // 0, 1, 2, ...
+	branches int      // that ORs have been split into
 	fired    []string // the rules that have applied
 }
 

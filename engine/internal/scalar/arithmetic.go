@@ -271,14 +271,23 @@ func combine(days, micros int64) int64 {
 	return shift(micros, span{days: days})
 }
 
+func microsBetween(from, to int64) int64 {
+	if isInfinite(timestamp, from) || isInfinite(timestamp, to) {
+		fault.Failf("cannot subtract infinite timestamps")
+	}
+	return subInts(to, from)
+}
+
+// isElapsed reports whether e is one timestamp less another.
+func isElapsed(e *logical.Expr) bool {
+	return e.Op == logical.OpCall && e.Func.Name == typed("-", timestamp, timestamp)
+}
+
 var temporalDifferences = boundingShifts(overloads(
 	fallible(func(v types.Wide) types.Wide { return unpack(v).times(-1).pack() }, interval, interval),
 	fallible(func(a, b types.Wide) types.Wide { return unpack(a).plus(unpack(b).times(-1)).pack() }, interval, interval, interval),
 	fallible(func(a, b int64) types.Wide {
-		if isInfinite(timestamp, a) || isInfinite(timestamp, b) {
-			fault.Failf("cannot subtract infinite timestamps")
-		}
-		micros := subInts(a, b)
+		micros := microsBetween(b, a)
 		return span{0, micros / microsPerDay, micros % microsPerDay}.pack()
 	}, interval, timestamp, timestamp),
 	fallible(func(t int64, by types.Wide) int64 { return shiftZoned(t, unpack(by).times(-1)) }, timestampTZ, timestampTZ, interval),

@@ -74,6 +74,10 @@ func operand(e *logical.Expr, t types.Type) *logical.Expr {
 // Key returns an expression whose machine values are ordered, and equal, as SQL has those of e. It is
 // e itself except for an interval, which goes by its length, at 30 days a month.
 func Key(e *logical.Expr) *logical.Expr {
+	if isElapsed(e) { // the same, without making an interval of each
+		f := logical.Func{Name: "elapsed", Impl: func(from, to int64) types.Wide { return widen(microsBetween(from, to)) }, Fallible: true, Unit: 1}
+		return apply(f, hugeint, e.Args[1], e.Args[0])
+	}
 	if e.Type == interval {
 		return call("length", hugeint, func(v types.Wide) types.Wide { return unpack(v).length() }, e)
 	}

@@ -129,7 +129,11 @@ func betweenTimes(function, field string, count func(from, to int64) int64, args
 	if unitNamed(field).micros > 0 {
 		forms = append(forms, fallible(count, bigint, timeOfDay, timeOfDay))
 	}
-	return overloads(forms...)(function+" "+quote(fieldNamed(field).name()), args)
+	e := overloads(forms...)(function+" "+quote(fieldNamed(field).name()), args)
+	if unit := unitNamed(field); e != nil && e.Op == logical.OpCall && unit.months == 0 {
+		e.Func.Unit = unit.length()[0]
+	}
+	return e
 }
 
 // age subtracts field by field. A borrowed month has the days of the earlier instant's month.

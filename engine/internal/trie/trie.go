@@ -31,7 +31,9 @@ type Trie struct {
 	InOrder bool    // the relation was in that order already
 	Bits    []uint64
 	Hashed  *Hashed
+	Ordered *Ordered // a last level under Levels, if it has one
 
+	unkeyed   []int32              // the offsets of the root, if there are no Levels
 	scattered atomic.Pointer[bool] // once it has been asked
 }
 

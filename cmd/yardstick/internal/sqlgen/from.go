@@ -140,11 +140,16 @@ func (g *Generator) join(left, right source, kind string) source {
 		return joined
 	case joined.rows < maxRows && g.chance(12):
 		conditions = append(conditions, g.link(left.values, right.values, g.comparison()))
+	case joined.rows < maxRows && g.chance(22):
+		conditions = append(conditions, g.looseLink(left.values, right.values))
 	default:
 		conditions, joined.rows = append(conditions, g.link(left.values, right.values, "=")), max(left.rows, right.rows, joined.rows/5)
 	}
 	if g.chance(18) { // a second column, or an edge that closes a cycle
 		conditions = append(conditions, g.link(left.values, right.values, g.oneOf("=|=|=|<|<>|>=")))
+	}
+	if g.chance(10) {
+		conditions = append(conditions, g.looseLink(left.values, right.values))
 	}
 	if g.chance(12) {
 		conditions = append(conditions, g.predicate(over(pick(g, [][]value{left.values, right.values, joined.values})), 1).node)

@@ -19,12 +19,15 @@ func (g *Generator) bareLimit(with *node) Query {
 // signedZeros draws a correlated subquery that shows the sign of an outer zero, which nothing has grouped.
 func (g *Generator) signedZeros() Query {
 	typ := pick(g, families[float].types).name
+	shown, values := g.oneOf("CAST(z AS VARCHAR)|CAST(1 / z AS VARCHAR)"), "0|-0.0|0|-0.0|1|nan"
+	if g.chance(33) { // the sign of a NaN is open
+		shown, values = "CAST(-z AS VARCHAR)", "0|-0.0|1"
+	}
 	var rows []*node
 	for i := range g.between(2, 5) {
-		rows = append(rows, leaf(fmt.Sprintf("(%d, '%s'::%s)", i, g.oneOf("0|-0.0|0|-0.0|1|nan"), typ)))
+		rows = append(rows, leaf(fmt.Sprintf("(%d, '%s'::%s)", i, g.oneOf(values), typ)))
 	}
 	table := g.namedRelation(func(r relation) bool { return r.stored }).aliased(g.name("r"))
-	shown := g.oneOf("CAST(z AS VARCHAR)|CAST(-z AS VARCHAR)|CAST(1 / z AS VARCHAR)")
 	subquery := form("SELECT "+shown+" FROM {} WHERE {} = n", table.node, table.values[0].node)
 	return Query{root: form("SELECT n, ({}) FROM (VALUES {}) v(n, z){}", subquery, list(", ", rows...), nothing)}
 }

@@ -148,7 +148,11 @@ func (g *Generator) filtered(tables int, enclosing scope) (*node, scope, float64
 	s := scope{values: src.values, outer: enclosing.outer, visible: src.values, subqueries: true}
 	filters := src.filters
 	if len(s.outer) > 0 {
-		filters = append(filters, g.link(s.outer, s.values, g.oneOf("=|=|=|=|=|<|>=|<>")))
+		link := g.link(s.outer, s.values, g.oneOf("=|=|=|=|=|<|>=|<>"))
+		if g.chance(20) {
+			link = g.looseLink(s.outer, s.values)
+		}
+		filters = append(filters, link)
 		if g.chance(25) {
 			filters = append(filters, g.link(s.outer, s.values, g.oneOf("=|=|<|<=|>|>=|<>")))
 		}
