@@ -36,7 +36,7 @@ type Operand struct {
 	Depth    int
 	// Expr is a constant or, if it is a Call, its function or, if it is a Joinable, the number of codes.
 	Expr *ir.Expr
-	Step *ir.Step // the Between step that binds it
+	Step *ir.Step // the step that binds it, if that is a Between or Divided
 }
 
 // GenerateBatches returns the batch form of a checked program.

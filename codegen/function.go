@@ -21,6 +21,7 @@ type function struct {
 	thunks     map[*ir.Var]string // the closure that computes the variable of a Lazy
 	parts      map[*ir.Var]part   // the leaves that Between steps have bound
 	driver     *ir.Step           // the loop that morsels divide
+	dividing   bool               // the next loop is Divided
 	until      string             // a condition on which the loops being written stop early
 }
 

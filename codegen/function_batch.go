@@ -27,6 +27,7 @@ type batches struct {
 	values   map[*ir.Var]string
 	deferred map[*ir.Var]*ir.Expr // a load that waits for its first reader, by when rows may have been dropped
 	thunks   map[*ir.Var]string   // the closure that computes the variable of a Lazy
+	divided  map[*ir.Var]*ir.Step // the Divided step that binds it first
 	loaded   []loaded             // those in scope
 	driver   *ir.Step             // the loop that morsels divide
 	fallible int                  // how many calls so far can fail
@@ -40,7 +41,7 @@ type loaded struct {
 
 func newBatches(kernels *kernelSet) *batches {
 	return &batches{kernels: kernels, indent: 2, known: map[Operand]string{}, constants: map[constant]string{}, counters: map[string]int{},
-		values: map[*ir.Var]string{}, deferred: map[*ir.Var]*ir.Expr{}, thunks: map[*ir.Var]string{}}
+		values: map[*ir.Var]string{}, deferred: map[*ir.Var]*ir.Expr{}, thunks: map[*ir.Var]string{}, divided: map[*ir.Var]*ir.Step{}}
 }
 
 // pipeline returns the statements of p.
@@ -151,7 +152,7 @@ func (b *batches) operand(prefix string, o Operand) string {
 func (b *batches) variable(prefix string) string { return b.newOperand(prefix, Operand{}) }
 
 func (b *batches) bind(v *ir.Var, prefix string) string {
-	b.values[v] = b.variable(prefix)
+	b.values[v] = b.newOperand(prefix, Operand{Step: b.divided[v]})
 	return b.values[v]
 }
 

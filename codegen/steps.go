@@ -13,6 +13,7 @@ func (f *function) nest(steps []*ir.Step, end func()) {
 		return
 	}
 	s, rest := steps[0], func() { f.nest(steps[1:], end) }
+	f.dividing = s.Divided
 	switch s.Op {
 	case ir.Scan:
 		f.scan(s, rest)
@@ -57,8 +58,26 @@ func (f *function) bind(v *ir.Var, prefix, text string) string {
 
 // count writes a loop from lo to hi, and passes its index to body.
 func (f *function) count(lo, hi, comment string, body func(i string)) {
+	if f.dividing {
+		lo, hi = f.share(lo, hi)
+	}
 	i := f.fresh("i")
 	f.loop(fmt.Sprintf("for %s := %s; %[1]s < %[3]s; %[1]s++", i, lo, hi), comment, func() { body(i) })
+}
+
+// share returns the part of a range that the morsel takes.
+func (f *function) share(lo, hi string) (start, end string) {
+	share, index := f.input(Input{Role: Share}, "[]int64"), "int32"
+	if lo == "0" { // of a relation
+		index = "int"
+	}
+	start, end = f.define("start", lo), f.define("end", hi)
+	f.block("if "+share+"[1] > 1", "a heavy key", func() {
+		n := f.define("n", fmt.Sprintf("int64(%s - %s)", end, start))
+		f.printf("%s = %s + %s(%s*(%s[0]+1)/%[5]s[1])", end, start, index, n, share)
+		f.printf("%s += %s(%s * %s[0] / %[4]s[1])", start, index, n, share)
+	})
+	return start, end
 }
 
 // rangeOver writes a loop that binds row to each of a slice of rows.
@@ -78,6 +97,9 @@ func (f *function) scan(s *ir.Step, rest func()) {
 		rows := f.input(Input{Role: Selection, Relation: s.Relation}, "[]int32")
 		if s == f.driver {
 			rows += "[lo:hi]"
+		} else if s.Divided {
+			start, end := f.share("0", "len("+rows+")")
+			rows += "[" + start + ":" + end + "]"
 		}
 		f.rangeOver(rows, s.Binds[0], comment, rest)
 	default:

@@ -14,6 +14,9 @@ func (b *batches) nest(steps []*ir.Step, end func()) {
 		return
 	}
 	s, rest := steps[0], func() { b.nest(steps[1:], end) }
+	if s.Divided { // a loop keeps its place under the first variable that it binds
+		b.divided[s.Binds[0]] = s
+	}
 	switch s.Op {
 	case ir.Scan:
 		b.loop(s, "scan", "each row of a relation", rest, b.bind(s.Binds[0], "row"), b.operand("rel", Operand{Relation: s.Relation}))

@@ -3,6 +3,8 @@ package engine_test
 import (
 	"strings"
 	"testing"
+
+	"github.com/trefoil-engine/trefoil/engine"
 )
 
 // These tests count work. Trying every pair of l and r would take hundreds of millions of steps.
@@ -78,4 +80,27 @@ func TestAFullJoinComputesEachInputOnce(t *testing.T) {
 		t.Errorf("the join took %d steps, and its inputs take %d", steps, inputs)
 	}
 	expectLinear(t, e, "SELECT count(*) FROM l FULL JOIN r USING (g)", "300000000")
+}
+
+func TestHeavyKeysAreDivided(t *testing.T) {
+	const rows = 40_000
+	for _, backend := range []engine.Settings{interpreted, {Backend: engine.BackendPlugin}} {
+		backend.Threads = 3
+		e := open(t, engine.Options{Settings: backend})
+		// Every other point points at 0, and 0 points at all of them.
+		ints(t, e, "edge", "a b", 2*rows, func(i int) []int64 {
+			point := int64(i/2 + 1)
+			return [][]int64{{0, point}, {point, (point + 1) * (point % 2)}}[i%2]
+		})
+		ints(t, e, "span", "lo hi", 2, func(i int) []int64 { return []int64{int64(i), rows - int64(i)} })
+		for sql, want := range map[string]string{
+			"SELECT count(*), sum(x.a + y.a + z.a) FROM edge x JOIN edge y ON x.b = y.a JOIN edge z ON y.b = z.a AND z.b = x.a":         "60000\t2400060000",
+			"SELECT sum(n), sum(top) FROM (SELECT count(*) AS n, max(b) AS top FROM span JOIN edge ON b BETWEEN lo AND hi GROUP BY lo)": "139998\t79999",
+		} {
+			expect(t, e, sql, want)
+			if code := explain(t, e, engine.Settings{}, sql, "").Go; !strings.Contains(code, "heavy key") {
+				t.Errorf("%s\nhas no loop to divide:\n%s", sql, code)
+			}
+		}
+	}
 }

@@ -125,6 +125,7 @@ func (c *checker) steps(steps []*Step, outer scope) scope {
 			c.expr(s.Expr, inner)
 		}
 		c.step(s, inner)
+		c.require(!s.Divided || s.loopsOverRange(), "only a loop over a range is divided")
 		for _, v := range s.Binds {
 			c.require(!bound[v], "a variable is bound once", v.Label)
 			bound[v] = true

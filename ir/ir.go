@@ -152,6 +152,8 @@ type Step struct {
 	Body     []*Step
 	Measures []Measure
 	Limits   []Limit
+	// Divided says that the host may have this loop run in parts, as morsels of their own. See [Pipeline.Divide].
+	Divided bool
 }
 
 // Limit says that only keys or values in the relation Op to Other count. In an Overlap, both are keys that are

@@ -107,6 +107,9 @@ func (w *printer) trie(t *Trie) {
 func (w *printer) steps(depth int, steps []*Step) int {
 	for _, s := range steps {
 		binds, nodes := each(s.Binds, w.variable), strings.Join(mapped(s.Nodes, w.variable), " ∩ ")
+		if s.Divided {
+			nodes = "@divided " + nodes
+		}
 		switch s.Op {
 		case Scan:
 			w.line(depth, "sum(<", binds, ", _> <- range(", w.relation(s.Relation), ".size))")

@@ -72,6 +72,18 @@ func (m *Machine) under(l *loop, offsets []int32, nodes []int32) {
 	l.starts, l.ends = starts, ends
 }
 
+// takeShare cuts the ranges of the loop under an operand to the morsel's part, and reports whether it is Divided so.
+func (m *Machine) takeShare(l *loop, operand int) bool {
+	if m.Operands[operand].Step == nil || m.Share[1] <= 1 {
+		return false
+	}
+	for i, start := range l.starts {
+		n := int64(l.ends[i] - start)
+		l.starts[i], l.ends[i] = start+int32(n*m.Share[0]/m.Share[1]), start+int32(n*(m.Share[0]+1)/m.Share[1])
+	}
+	return true
+}
+
 // expand makes the next batch of a loop over ranges, and returns its children if it has any.
 func (m *Machine) expand(l *loop) (children places, ok bool) {
 	search := m.top.search
@@ -122,6 +134,7 @@ func (m *Machine) scanMorsel(row, relation, lo, hi int) bool {
 		return false
 	} else if first {
 		m.everyRow(l, lo, hi)
+		m.takeShare(l, row)
 	}
 	rows, ok := m.expand(l)
 	if !ok {
@@ -152,6 +165,7 @@ func (m *Machine) keys(key, child, level, node int) bool {
 		}
 	case first:
 		m.under(l, o.Built.Levels[o.Depth-1].Offsets, m.codes(node).list)
+		m.takeShare(l, key)
 	}
 	return m.nextKeys(l, key, child, o)
 }
@@ -184,6 +198,7 @@ func (m *Machine) rows(row, level, leaf int) bool {
 		return m.listedRows(l, row, o, m.codes(leaf).list)
 	case first:
 		m.under(l, o.Built.Levels[o.Depth].Offsets, m.codes(leaf).list)
+		m.takeShare(l, row)
 	}
 	rows, ok := m.expand(l)
 	if ok {

@@ -37,6 +37,7 @@ type Config struct {
 	// Limited says that the sink may soon have enough. Batches then start small, and rows are not held back.
 	Limited bool
 	Output  Output
+	Share   []int64 // as codegen.Share
 
 	MayMark  bool // as in trie.Trie.Cursor
 	Inverses *trie.Inverses

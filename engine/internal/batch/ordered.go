@@ -89,6 +89,12 @@ func (m *Machine) rowsBetween(row, level, leaf int) bool {
 		for i, part := range parts {
 			l.starts[i], l.ends[i], _ = unpackPart(part)
 		}
+		if m.takeShare(l, row) && !ordered.Contiguous() {
+			for i, part := range parts {
+				_, _, floor := unpackPart(part)
+				l.starts[i] = ordered.Skip(l.starts[i], l.ends[i], floor)
+			}
+		}
 	}
 	var rows places
 	var ok bool
@@ -117,8 +123,8 @@ func (m *Machine) expandReaching(l *loop, level *trie.Ordered, parts []wide) (ch
 	}
 	parents, rows, n := take[int32](m, size), take[int32](m, size), 0
 	for _, parent := range open {
-		_, end, floor := unpackPart(parts[parent])
-		row := l.starts[parent]
+		_, _, floor := unpackPart(parts[parent])
+		row, end := l.starts[parent], l.ends[parent]
 		for stop := min(n+each, size); row < end && n < stop; n++ {
 			parents[n], rows[n] = parent, row
 			row++

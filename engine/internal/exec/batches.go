@@ -15,8 +15,8 @@ func (x *execution) startBatched(w *worker, p *pipeline) func(lo, hi int) {
 	run, code := fault.Must(x.loaded.interpreted()), x.forms.batched()
 	config := batch.Config{
 		Context: w.ctx, Scope: x.scope(), Rows: x.run.BatchRows, Limited: p.out.limit != noLimit,
-		Output:  batch.Output{Types: p.types, Flush: w.give, Packed: !p.Grouped},
-		MayMark: x.mayMark(), Inverses: &x.inverses,
+		Output: batch.Output{Types: p.types, Flush: w.give, Packed: !p.Grouped},
+		Share:  w.share[:], MayMark: x.mayMark(), Inverses: &x.inverses,
 	}
 	if config.Rows == 0 {
 		config.Rows = min(cost.BatchRows, cost.BatchedSourceRows/len(code.Source)+1)

@@ -61,6 +61,8 @@ func (e *fusedEnv) input(in codegen.Input) any {
 			return int(max(min(e.out.limit, column.BatchRows), 1))
 		}
 		return column.BatchRows
+	case codegen.Share:
+		return w.share[:]
 	case codegen.AddWide:
 		return scalar.AddWide
 	case codegen.ScaleWide:

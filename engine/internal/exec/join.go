@@ -127,6 +127,7 @@ func compile(graph *hypergraph.Graph, shape *hypergraph.Shape, settings Settings
 	freeJoin := plan.New(graph, shape, settings.Plan)
 	lowered := lower.Lower(freeJoin)
 	optimise(lowered, settings.Level, nil)
+	divide(lowered.Program, shape)
 	return &program{settings.Plan, settings.Level, freeJoin, lowered, newForms(lowered.Program), lowered.Hash(), storedTries(lowered.Program)}
 }
 

@@ -17,7 +17,7 @@ func (x *execution) work(w *worker, p *pipeline) {
 		if x.run.MorselRows > 0 {
 			size = x.run.MorselRows
 		}
-		lo, hi, number := p.morsels.next(size)
+		lo, hi, number := p.morsels.next(size, &w.share)
 		if lo == hi {
 			return
 		}
@@ -71,16 +71,35 @@ type morsels struct {
 
 	mu           sync.Mutex
 	taken, count int
+	heavy        []int // the turns, of those not taken, that are handed out in parts; ascending
+	part         int   // of the first of them, the next to go
 }
 
 // next returns a range of at most size, and less towards the end so that the workers finish together.
-func (m *morsels) next(size int) (lo, hi, number int) {
+// It sets share to the part of the Divided loop that goes with it.
+func (m *morsels) next(size int, share *[2]int64) (lo, hi, number int) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	*share = [2]int64{0, 1}
+	if len(m.heavy) > 0 && m.heavy[0] == m.taken {
+		return m.nextPart(share)
+	} else if len(m.heavy) > 0 {
+		size = min(size, m.heavy[0]-m.taken)
+	}
 	left := m.total - m.taken
 	if m.workers > 1 {
 		size = min(size, max(left/(2*m.workers), m.total/(256*m.workers))+1)
 	}
 	lo, m.taken, m.count = m.taken, m.taken+min(size, left), m.count+1
 	return lo, m.taken, m.count - 1
+}
+
+func (m *morsels) nextPart(share *[2]int64) (lo, hi, number int) {
+	parts := cost.PartsPerWorker * m.workers
+	lo, *share = m.taken, [2]int64{int64(m.part), int64(parts)}
+	m.part, m.count = (m.part+1)%parts, m.count+1
+	if m.part == 0 {
+		m.heavy, m.taken = m.heavy[1:], m.taken+1
+	}
+	return lo, lo + 1, m.count - 1
 }

@@ -41,6 +41,7 @@ type worker struct {
 	vectors []*column.Vector // the rows for flush; which have Nulls may change between calls
 	morsel  int              // the number of the one in hand
 	first   int              // where in its loop that starts
+	share   [2]int64         // as codegen.Share
 
 	flush    func(rows int) // set by the sink
 	finished func()         // the same, if it wants to know when a morsel ends
@@ -80,7 +81,10 @@ func (x *execution) runPipeline(index int, out sink) {
 	ctx, stop := context.WithCancelCause(scope.Context())
 	defer stop(nil)
 	p.morsels.total = x.driverSize(p.Pipeline)
-	workers := make([]*worker, min(scope.Threads(), p.morsels.total))
+	if scope.Threads() > 1 && !out.serial && p.IsDivided() {
+		p.morsels.heavy = x.heavyTurns(p.Pipeline, p.morsels.total)
+	}
+	workers := make([]*worker, min(scope.Threads(), p.morsels.total+len(p.morsels.heavy)*scope.Threads()))
 	if out.serial || isLight(p.Pipeline, p.morsels.total) {
 		workers = workers[:min(len(workers), 1)]
 	}
