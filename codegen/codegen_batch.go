@@ -35,6 +35,7 @@ type Operand struct {
 	Trie     *ir.Trie // with Depth, a level; at the last depth, also the leaves under it
 	Depth    int
 	// Expr is a constant or, if it is a Call, its function or, if it is a Joinable, the number of codes.
+	// With Column, it is a total of that over a leaf.
 	Expr *ir.Expr
 	Step *ir.Step // the step that binds it, if that is a Between or Divided
 }

@@ -42,6 +42,8 @@ func (f *function) expr(e *ir.Expr) value {
 			return value{text: "int64(" + f.input(Input{Role: RowCount, Relation: e.Relation}, "int") + ")"}
 		}
 		return value{text: f.leafSize(e.Args[0].Var)}
+	case ir.SumOf, ir.MinOf, ir.MaxOf:
+		return f.partTotal(e)
 	case ir.And, ir.Or:
 		return f.logic(e)
 	case ir.Case:

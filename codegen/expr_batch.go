@@ -39,6 +39,9 @@ func (b *batches) expr(e *ir.Expr) string {
 			return b.constant("size", e)
 		}
 		return b.vector("leafSize", b.above(e.Args[0].Var), b.slot(e.Args[0].Var))
+	case ir.SumOf, ir.MinOf, ir.MaxOf:
+		leaf := e.Args[0].Var
+		return b.vector("totalOf", b.newOperand("col", Operand{Column: e.Column, Expr: e}), b.above(leaf), b.slot(leaf))
 	case ir.And, ir.Or:
 		return b.logic(e)
 	case ir.Case:

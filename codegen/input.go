@@ -71,6 +71,7 @@ const (
 	LevelSecond // []int64: the second word of each row
 	LevelSkip   // func(start, end int32, floor int64) int32: the first row of such a leaf, or end
 	LevelCount  // func(start, end int32, floor int64) int64: how many rows it has
+	LevelTotal  // func(start, end int32) (total, bool): of Column over a leaf, and whether it is not NULL; Index is the ir.Op
 
 	Share // []int64: which part of its range a Divided loop takes in this morsel, and of how many
 )
@@ -93,7 +94,7 @@ var roleNames = [...]string{
 	LevelKeys: "keys", LevelOffsets: "offsets", LevelTable: "table", LevelFind: "find", LevelSpan: "span", LevelPrefetch: "prefetch",
 	LeafRows: "rows", LeafBits: "bits", LeafCounts: "counts", LeafVectors: "vectors", LeafSmall: "small", LeafList: "list",
 	Intersect: "intersect", Parents: "parents", Intersection: "common", Overlap: "overlap",
-	Between: "between", LevelWord: "word", LevelSecond: "seconds", LevelSkip: "skip", LevelCount: "reaching", Share: "share",
+	Between: "between", LevelWord: "word", LevelSecond: "seconds", LevelSkip: "skip", LevelCount: "reaching", LevelTotal: "total", Share: "share",
 }
 
 // input returns the name of an input, and declares it on first use.

@@ -57,6 +57,14 @@ func (f *function) partSize(leaf *ir.Var) string {
 	return f.define("n", fmt.Sprintf("%s(%s, %s, %s)", count, p.start, p.end, p.floor))
 }
 
+func (f *function) partTotal(e *ir.Expr) value {
+	leaf, total, present := e.Args[0].Var, f.fresh("v"), f.fresh("ok")
+	of := f.input(Input{Role: LevelTotal, Trie: leaf.Trie, Column: e.Column, Index: int(e.Op)}, "func(int32, int32) ("+goTypes[e.Type.Kind]+", bool)")
+	f.printf("%s, %s := %s(%s, %s)", total, present, of, f.parts[leaf].start, f.parts[leaf].end)
+	f.mayBeUnread(total)
+	return value{total, "!" + present}
+}
+
 func (f *function) partRows(leaf, row *ir.Var, rest func()) {
 	p := f.parts[leaf]
 	f.count(p.start, p.end, "each row between the limits", func(i string) {

@@ -40,6 +40,13 @@ func TestRangesTryNoPairs(t *testing.T) {
 	}
 }
 
+func TestTotalsOverRangesVisitNoRows(t *testing.T) {
+	e := withWideJoin(t)
+	expectLinear(t, e, "SELECT sum(r.x), min(r.x), max(r.id), count(*) FROM l JOIN r ON r.id < l.a", "13498650030000\t0\t29998\t449985000")
+	expectLinear(t, e, "SELECT max(running) FROM (SELECT sum(r.x) AS running FROM l JOIN r ON r.g = l.g AND r.id <= l.id GROUP BY l.id)", "450015000")
+	expectLinear(t, e, "SELECT sum((SELECT max(x) FROM r WHERE r.x <= l.id)) FROM l", "449955000")
+}
+
 func TestOneLongIntervalSlowsNoOtherSearch(t *testing.T) {
 	e := withWideJoin(t)
 	ints(t, e, "spans", "lo hi", wideRows, func(i int) []int64 { return []int64{int64(i), int64(i + wideRows*max(1-i, 0))} })

@@ -190,6 +190,9 @@ func (c *checker) expr(e *Expr, bound scope) {
 	case Load:
 		at := e.Args[0].Type.Kind
 		c.require((at == Row || at == Key) && e.Type.Kind == e.Column.Type.Kind, "a column is read at a row", e.Column.Label)
+	case SumOf, MinOf, MaxOf:
+		c.require(e.Args[0].Op == Ref && e.Args[0].Var.isRange() && e.Args[0].Var.Trie.Relation == e.Column.Relation,
+			"a total is over a range of its column's rows", e.Column.Label)
 	case Eq, Ne, Lt, Le, Gt, Ge, Same, Add, Sub, Mul:
 		c.require(e.Args[0].Type.Kind == e.Args[1].Type.Kind, "operands are of one kind", e.Args[0].Type.String(), e.Args[1].Type.String())
 	case And, Or, Not:

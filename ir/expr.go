@@ -95,7 +95,15 @@ const (
 	// on which it never does. It is rare: it serves a large value that can fail, and that several
 	// branches need but others do not. Args[0] may read the Var of an enclosing Lazy.
 	Lazy
+	// SumOf, MinOf and MaxOf are the totals of Column, an Int or a Float, over the leaf Args[0]. That lies under an
+	// Ordered level which has no Second.
+	SumOf
+	MinOf
+	MaxOf
 )
+
+// ReadsColumn reports whether the operation reads the values of its Column.
+func (o Op) ReadsColumn() bool { return o == Load || SumOf <= o && o <= MaxOf }
 
 // Unit returns the count 1.
 func Unit() *Expr { return &Expr{Op: One, Type: Type{Kind: Int}} }

@@ -57,10 +57,11 @@ func (n nest) factorise(out, rest []*Step) []*Step {
 }
 
 // gainsNothing reports whether folding a part would only add up the same addends in two steps. No product or
-// group is spared, and what lies between two limits cannot be summed ahead.
+// group is spared, and the part is a range that can be neither summed ahead nor summarised.
 func (n nest) gainsNothing(before, part, rest []*Step) bool {
+	own := slices.DeleteFunc(slices.Clone(n.measures), func(m Measure) bool { return !m.Arg.readsAny(part) })
 	return len(part) == len(rest) && len(n.fields) == 0 && part[0].Op == Rows && part[0].Nodes[0].Trie.Ordered() != nil &&
-		weight(before, nil).Op == One && anyAdditive(n.measures)
+		weight(before, nil).Op == One && anyAdditive(n.measures) && !canSummarise(part, own)
 }
 
 // foldableParts splits steps into groups that share no variable, and returns those that loop and

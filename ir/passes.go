@@ -18,11 +18,12 @@ var passes = []Pass{
 	{"vectors", 1, vectorLeaves},
 	{"small-vectors", 2, smallVectorLeaves}, // replaces the leaves that vectors made
 	{"dead-columns", 3, removeDeadColumns},
-	{"counts", 4, countUnreadRows},         // a dead column would keep its row alive
-	{"factorise", 5, factorise},            // a count is cheaper than the fold it would become
-	{"preaggregate", AllPasses, liftFolds}, // moves the folds that factorise made
-	{"compact", AllPasses, compactTries},   // the tries that preaggregate made are unique
-	{"overlaps", AllPasses, countOverlaps}, // hides intersections, which compact looks for
+	{"counts", 4, countUnreadRows},            // a dead column would keep its row alive
+	{"factorise", 5, factorise},               // a count is cheaper than the fold it would become
+	{"preaggregate", AllPasses, liftFolds},    // moves the folds that factorise made
+	{"compact", AllPasses, compactTries},      // the tries that preaggregate made are unique
+	{"overlaps", AllPasses, countOverlaps},    // hides intersections, which compact looks for
+	{"summaries", AllPasses, summariseRanges}, // replaces folds that factorise made
 }
 
 // Passes returns the passes in running order.

@@ -210,6 +210,8 @@ func (w *printer) untyped(e *Expr) string {
 		return w.param(e.Param)
 	case Load:
 		return w.column(e.Column) + "(" + args + ")"
+	case SumOf, MinOf, MaxOf:
+		return map[Op]string{SumOf: "sum", MinOf: "min", MaxOf: "max"}[e.Op] + "(" + w.column(e.Column) + ", " + args + ")"
 	case Decode:
 		return args
 	case Size:

@@ -160,6 +160,7 @@ var kernels = map[string]func(*Machine) any{
 	"overlap":     func(m *Machine) any { return m.overlap },
 	"between":     func(m *Machine) any { return m.between },
 	"rowsBetween": func(m *Machine) any { return m.rowsBetween },
+	"totalOf":     func(m *Machine) any { return m.totalOf },
 	"emit":        func(m *Machine) any { return m.emit },
 
 	// Nests within a step.

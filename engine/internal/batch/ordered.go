@@ -77,6 +77,30 @@ func (m *Machine) partSize(level *trie.Ordered, leaf int) int {
 	return m.add(v)
 }
 
+// totalOf returns the sum, least or greatest of a column over the leaves under an Ordered level.
+func (m *Machine) totalOf(col, level, leaf int) int {
+	o, parts := &m.Operands[col], m.get(leaf).wides[:m.n]
+	totals, v := m.Operands[level].Built.Ordered.Totals(o.Data, o.Expr.Op), m.newVector(o.Expr.Type.Kind)
+	v.nulls = take[bool](m, m.n)
+	switch v.kind {
+	case ir.Wide:
+		totalEach(parts, totals.Wide, v.wides, v.nulls)
+	case ir.Int:
+		totalEach(parts, totals.Int, v.ints, v.nulls)
+	default:
+		totalEach(parts, totals.Float, v.floats, v.nulls)
+	}
+	return m.add(v)
+}
+
+func totalEach[T element](parts []wide, of func(start, end int32) (T, bool), totals []T, nulls []bool) {
+	for i, part := range parts {
+		start, end, _ := unpackPart(part)
+		total, present := of(start, end)
+		totals[i], nulls[i] = total, !present
+	}
+}
+
 // rowsBetween loops over the rows of the leaves under an Ordered level.
 func (m *Machine) rowsBetween(row, level, leaf int) bool {
 	l, first := m.turn(row)

@@ -28,6 +28,10 @@ var (
 	OrderedRows = threshold(8, 0)
 	// PrefetchedNodeRows is the size from which a level outgrows a core's cache, and its nodes are read ahead.
 	PrefetchedNodeRows = threshold(64<<10, 2)
+	// SegmentRows is how many rows a leaf of a tree of totals stands for. The tree then takes a byte for each row.
+	SegmentRows = threshold(32, 2)
+	// ScannedSegments is the length, in such leaves, below which reading a range is as quick as climbing the tree.
+	ScannedSegments = threshold(8, 2)
 	// VisitedToCount is how many scattered rows are counted one by one, which costs about as much as a descent of
 	// a wavelet matrix. So none is built for intervals that overlap little.
 	VisitedToCount = threshold(16, 1)

@@ -82,7 +82,7 @@ func (e *fusedEnv) input(in codegen.Input) any {
 		return e.x.data.DomainSize(in.Column.ID)
 	case codegen.Intersect, codegen.Parents, codegen.Intersection, codegen.Overlap:
 		return e.intersectionInput(in)
-	case codegen.Between, codegen.LevelWord, codegen.LevelSecond, codegen.LevelSkip, codegen.LevelCount:
+	case codegen.Between, codegen.LevelWord, codegen.LevelSecond, codegen.LevelSkip, codegen.LevelCount, codegen.LevelTotal:
 		return e.orderedInput(in)
 	case codegen.LevelPrefetch:
 		return e.nodePrefetcher(in.Trie)

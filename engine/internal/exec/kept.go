@@ -41,7 +41,7 @@ func loadedColumns(p *ir.Pipeline, relation *ir.Relation) (columns []*ir.Column)
 			if e == nil {
 				continue
 			}
-			if e.Op == ir.Load && e.Column.Relation == relation && !slices.Contains(columns, e.Column) {
+			if e.Op.ReadsColumn() && e.Column.Relation == relation && !slices.Contains(columns, e.Column) {
 				columns = append(columns, e.Column)
 			}
 			inExprs(e.Args...)

@@ -60,6 +60,15 @@ func (e *fusedEnv) orderedInput(in codegen.Input) any {
 		return level.Skip
 	case codegen.LevelCount:
 		return level.Count
+	case codegen.LevelTotal:
+		totals := level.Totals(e.columns[in.Column], ir.Op(in.Index))
+		switch {
+		case totals.Wide != nil:
+			return totals.Wide
+		case totals.Int != nil:
+			return totals.Int
+		}
+		return totals.Float
 	default:
 		words := level.Words[in.Index]
 		return [...]any{ir.Wide: words.OfWide, ir.Float: words.OfFloat, ir.String: words.OfString}[orderedColumns(in.Trie)[in.Index].Type.Kind]

@@ -112,7 +112,7 @@ func (x *execution) findColumns(p *pipeline) {
 	p.columns = map[*ir.Column]*column.Column{}
 	var inExpr func(e *ir.Expr)
 	inExpr = func(e *ir.Expr) {
-		if e.Op == ir.Load && p.columns[e.Column] == nil {
+		if e.Op.ReadsColumn() && p.columns[e.Column] == nil {
 			p.columns[e.Column] = x.columnToRead(e.Column)
 		}
 		for _, arg := range e.Args {

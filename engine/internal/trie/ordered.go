@@ -38,6 +38,9 @@ type Ordered struct {
 
 	counting sync.Once
 	counter  *wavelet
+
+	mu     sync.Mutex
+	totals map[totalsKey]Totals
 }
 
 // OrderSpec says what to order the leaves of a trie by. The columns are in the order of those leaves.

@@ -150,3 +150,37 @@ func TestWordsCompareAsTheirValues(t *testing.T) {
 		}
 	}
 }
+
+func TestTotalsAreThoseOfTheirRows(t *testing.T) {
+	s := newScope(t)
+	for seed := range uint64(40) {
+		r := rand.New(rand.NewPCG(seed, 1))
+		values := drawIntervals(r, 1+r.IntN(3000), 1000)[0]
+		for i, v := range values {
+			values[i].Float = float64(v.Int % 1000)
+		}
+		ints, floats := column.FromValues(s, types.Of(types.Int64), values), column.FromValues(s, types.Of(types.Float64), values)
+		zeros := &column.Column{Type: ints.Type, Len: ints.Len, I64: make([]int64, ints.Len)}
+		ordered, _ := Unkeyed(kernel.Rows{N: ints.Len}).Order(s, OrderSpec{First: zeros})
+		for range 20 {
+			start := r.IntN(ints.Len)
+			end := start + 1 + r.IntN(1+r.IntN(ints.Len-start))
+			wantSum, wantFloats, least, greatest, wantPresent := types.Wide{}, 0.0, int64(math.MaxInt64), math.Inf(-1), false
+			for _, v := range values[start:end] {
+				if !v.Null {
+					wantSum, wantFloats = addWide(wantSum, types.Wide{v.Int, v.Int >> 63}), wantFloats+v.Float
+					least, greatest, wantPresent = min(least, v.Int), max(greatest, v.Float), true
+				}
+			}
+			o, from, to := ordered.Ordered, int32(start), int32(end)
+			sum, present := o.Totals(ints, ir.SumOf).Wide(from, to)
+			floatSum, _ := o.Totals(floats, ir.SumOf).Float(from, to)
+			gotLeast, _ := o.Totals(ints, ir.MinOf).Int(from, to)
+			gotGreatest, _ := o.Totals(floats, ir.MaxOf).Float(from, to)
+			if present != wantPresent || present && (sum != wantSum || floatSum != wantFloats || gotLeast != least || gotGreatest != greatest) {
+				t.Fatalf("seed %d, rows %d to %d: got %v, want %v", seed, start, end,
+					[]any{present, sum, floatSum, gotLeast, gotGreatest}, []any{wantPresent, wantSum, wantFloats, least, greatest})
+			}
+		}
+	}
+}
