@@ -62,3 +62,24 @@ func TestAFunctionOfTextRunsOnceForEachEntry(t *testing.T) {
 		t.Errorf("no block runs over the entries:\n%s", plan)
 	}
 }
+
+func TestAJoinOnAnExpressionGetsAnIndexUnlessItHasALiteral(t *testing.T) {
+	e := withFacts(t)
+	named := must(e.Query(t.Context(), "SELECT CASE WHEN id > 0 THEN 'Name ' || id END AS name FROM fact"))(t)
+	defer named.Release()
+	if err := e.RegisterReader("named", named); err != nil {
+		t.Fatal(err)
+	}
+	for key, indexed := range map[string]bool{"lower(%s)": true, "upper(trim(%s))": true, "regexp_extract(%s, '[0-9]+')": false} {
+		var stats engine.Stats
+		for range 3 {
+			stats = expect(t, e, fmt.Sprintf("SELECT count(*) FROM named a JOIN named b ON "+key+" = "+key, "a.name", "b.name"), "119999")
+			if err := e.Wait(t.Context()); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if indexed != (stats.Steps < 2*factRows) {
+			t.Errorf("a join on %s took %d steps", key, stats.Steps)
+		}
+	}
+}

@@ -61,6 +61,7 @@ const (
 	BuildLevel      = 12.0  // of a trie: a counting sort, whose writes miss the cache
 	BuildCopy       = 6.0   // a gather, whose reads do
 	BuildBigrams    = 60.0  // a write for each byte of text
+	Derive          = 30.0  // a function for each row, and a copy of its result
 	BuildDictionary = 100.0 // sorting the entries, at worst one for each row
 )
 

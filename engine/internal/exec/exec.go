@@ -105,6 +105,9 @@ func (r *Run) block(b *logical.Block, limit int64) *storage.Table {
 		}
 		return r.constants(b.Columns, [][]types.Value{row})
 	}
+	if t := r.derivedTable(b); t != nil {
+		return t
+	}
 	return storage.Intermediate(r.collectAtLeast(b, limit))
 }
 

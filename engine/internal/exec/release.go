@@ -33,6 +33,9 @@ func (r *Run) releaseInputs(b *logical.Block) {
 			continue
 		}
 		for _, c := range r.tables[input].Columns {
+			if c.Stored() {
+				continue
+			}
 			values := *r.View.Column(c)
 			values.Offsets, values.Bytes = nil, nil
 			values.Free(r.View.Scope)

@@ -1,6 +1,10 @@
 package logical
 
-import "github.com/trefoil-engine/trefoil/engine/internal/types"
+import (
+	"strings"
+
+	"github.com/trefoil-engine/trefoil/engine/internal/types"
+)
 
 // Expr is a typed scalar expression over the atoms of one Block. It is never changed once made.
 //
@@ -50,7 +54,7 @@ const (
 // Func is a function of the host that generated code calls.
 type Func struct {
 	// Name shows in plans. Two Funcs with one name and signature compute the same, so it spells
-	// out whatever Impl has captured.
+	// out whatever Impl has captured: types in brackets, and literals after a space.
 	Name string
 	// Impl is a plain func value that is safe for concurrent use. Its parameters and result are
 	// bool, int64, types.Wide, float64 or string, by the kinds of the call. It reports bad input
@@ -70,6 +74,13 @@ type Func struct {
 	// of which the first is the longest.
 	Prefix  string
 	Needles []string
+}
+
+// HasLiteral reports whether the function has captured a literal of the query.
+func (f *Func) HasLiteral() bool {
+	before, rest, _ := strings.Cut(f.Name, "[")
+	_, after, _ := strings.Cut(rest, "]")
+	return strings.Contains(before+after, " ")
 }
 
 // ColumnOf returns a reference to a column of an atom.

@@ -70,6 +70,8 @@ func (v *View) assemble(into *mem.Scope, c *Column, rows kernel.Rows) (values *c
 // decode makes a whole stored column from its origin.
 func (v *View) decode(into *mem.Scope, c *Column) *column.Column {
 	switch {
+	case c.derive != nil:
+		return c.derive(into, v.Scope, v.Column(c.parts[0]))
 	case c.parts != nil:
 		return v.concat(into, c.Type, c.parts)
 	case c.source() != nil:
@@ -94,7 +96,7 @@ func (v *View) concat(into *mem.Scope, t types.Type, parts []*Column) *column.Co
 			values[i] = v.decode(scratch, part)
 		}
 	}
-	return column.Concat(into, t, values)
+	return column.ConcatNarrow(into, t, values)
 }
 
 // Union returns the column that is some columns, one after another. It is stored if they all are, and
@@ -115,11 +117,25 @@ func (v *View) Union(t types.Type, parts []*Column) *Column {
 		union.Rows, union.tables = union.Rows+part.Rows, append(union.tables, part.tables...)
 	}
 	union.Name = strings.Join(names, " + ")
-	s := v.store
+	return v.store.only(identity, union)
+}
+
+// Derivation computes a column, in memory of into, from all of another.
+type Derivation func(into, scratch *mem.Scope, from *column.Column) *column.Column
+
+// Derived returns the column that is a function of a stored one, with no literal. Its values are an index
+// on that expression, and it can have others. The name tells the function from every other.
+func (v *View) Derived(from *Column, name string, t types.Type, derive Derivation) *Column {
+	c := &Column{Name: name + "(" + from.Name + ")", Type: t, Rows: from.Rows, tables: from.tables, parts: []*Column{from}, derive: derive}
+	return v.store.only(fmt.Sprintf("%s %s of %p", t, name, from), c)
+}
+
+// only returns the first column that was made under an identity.
+func (s *Store) only(identity string, c *Column) *Column {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.unions[identity] == nil {
-		s.unions[identity] = union
+	if s.composed[identity] == nil {
+		s.composed[identity] = c
 	}
-	return s.unions[identity]
+	return s.composed[identity]
 }

@@ -61,7 +61,7 @@ func (c *Column) identity() (string, bool) {
 		}
 		text += "(" + identity + ")"
 	}
-	return text, c.parts != nil
+	return text, c.parts != nil && c.derive == nil // a function may be mended in another release
 }
 
 // nameOf returns a recipe's name in the cache, or "" if it can have none.

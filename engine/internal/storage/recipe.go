@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/column"
+	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -82,7 +83,11 @@ func (r Decoded) String() string { return "column " + r.Column.Name }
 
 // Describe implements Recipe. Its cost is that of reading the column, which Store.Cost adds to every recipe's.
 func (r Decoded) Describe() Description {
-	return Description{Columns: []*Column{r.Column}, Bytes: r.Column.Rows * r.Column.RowBytes()}
+	d := Description{Columns: []*Column{r.Column}, Bytes: r.Column.Rows * r.Column.RowBytes()}
+	if r.Column.derive != nil {
+		d.Index, d.Cost = true, cost.Derive*float64(r.Column.Rows)
+	}
+	return d
 }
 
 // Build implements Recipe.

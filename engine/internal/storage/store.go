@@ -23,7 +23,7 @@ type Store struct {
 	mu         sync.Mutex
 	entries    map[Recipe]*entry
 	loading    map[Recipe]chan struct{} // what a query is building; closed when it is done or has failed
-	unions     map[string]*Column       // so that each has one identity
+	composed   map[string]*Column       // unions and derived columns, so that each has one identity
 	mappings   []mapping
 	optional   *optionalBuild
 	indexBytes int64
@@ -55,7 +55,7 @@ func NewStore(memoryLimit, indexLimit int64, disk func() (*cache.Dir, error)) *S
 }
 
 func newStore(indexLimit int64, disk func() (*cache.Dir, error)) *Store {
-	return &Store{indexLimit: indexLimit, disk: disk, entries: map[Recipe]*entry{}, loading: map[Recipe]chan struct{}{}, unions: map[string]*Column{}}
+	return &Store{indexLimit: indexLimit, disk: disk, entries: map[Recipe]*entry{}, loading: map[Recipe]chan struct{}{}, composed: map[string]*Column{}}
 }
 
 // Fresh returns an empty store, as a new process has, within the same memory. It must be cleared.
@@ -224,7 +224,7 @@ func (s *Store) forget(t *Table) {
 		}
 	}
 	s.unmap(t)
-	maps.DeleteFunc(s.unions, func(_ string, c *Column) bool { return slices.Contains(c.tables, t) })
+	maps.DeleteFunc(s.composed, func(_ string, c *Column) bool { return slices.Contains(c.tables, t) })
 }
 
 // claim returns nil if the caller is to build a recipe and then call unclaim. Otherwise another query

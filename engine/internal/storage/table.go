@@ -32,7 +32,7 @@ type Table struct {
 }
 
 // Column names a column, whose values a View gives. It is a leaf of a stored table, a union of other
-// columns, or the result of a block.
+// columns, a function of one, or the result of a block.
 type Column struct {
 	Name string // for people
 	Type types.Type
@@ -46,7 +46,8 @@ type Column struct {
 	path        []int          // of a leaf: its field in tables[0], and then a child at each level
 	arrowType   arrow.DataType // the same
 	storedBytes func() float64 // of a file's leaf, for each row
-	parts       []*Column      // of a union
+	parts       []*Column      // of a union, or the one that it is derived from
+	derive      Derivation
 	result      *column.Column
 }
 
