@@ -77,6 +77,9 @@ const (
 	PrefetchRows = 1024
 )
 
+// LookAheadRows is the size of a trie from which the fused form has its probes looked up ahead.
+var LookAheadRows = threshold(256<<10, 2)
+
 // Encoding the keys of a grouping.
 var (
 	// EncodedRows is the size of a join, in rows, from which it repays one more pipeline, which takes

@@ -70,6 +70,9 @@ const (
 	Scan        = 1.0 // in order
 	Visit       = 2.0 // in a leaf
 	Materialise = 6.0 // in an intermediate result
+	// Reordered is for visiting most of a large table through a trie. It is often in the order of another
+	// key, whose probes would then not have missed the cache.
+	Reordered = 4.0
 	// Intersection is for each set of nodes that is intersected, apart from their keys.
 	Intersection = 8.0
 )

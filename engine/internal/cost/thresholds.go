@@ -89,6 +89,8 @@ var (
 	// BloomKeys is the size up to which a set is looked up in a file's Bloom filters. With more keys,
 	// one of them is a false positive in most chunks.
 	BloomKeys = threshold(64, 2)
+	// CachedRows is the size up to which a few columns of a table stay in the cache.
+	CachedRows = threshold(1<<20, 16)
 	// CachedSlots is the size up to which a hash table stays in a core's cache, and needs neither
 	// prefetching nor a Bloom filter.
 	CachedSlots = threshold(32<<10, 16)

@@ -41,7 +41,7 @@ func (x *execution) startFused(w *worker, p *pipeline) func(lo, hi int) {
 	}
 	e.sweep(env)
 	run, _ := x.loaded.plugin.Func()
-	return e.prefetchingRows(e.prefetchingNodes(func(lo, hi int) { run(p.index, env, lo, hi) }))
+	return e.prefetchingRows(e.lookingAhead(e.prefetchingNodes(func(lo, hi int) { run(p.index, env, lo, hi) })))
 }
 
 var failures = map[int]error{codegen.Overflow: batch.ErrOverflow, codegen.SecondRow: batch.ErrSecondRow}

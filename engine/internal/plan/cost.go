@@ -150,6 +150,9 @@ func (p planner) joinCost(left *estimate, right *Input) (total float64, connecte
 	if on == nil {
 		return visits, s.Range != nil && p.rangeConnects(left, right)
 	}
+	if !on.unique && right.Rows > float64(cost.CachedRows) && rows > right.Rows/2 {
+		visits += right.Rows * cost.Reordered
+	}
 	trie := p.cheapestTrie(right, on, left.Rows)
 	return trie.build + left.Rows*trie.probe + visits, true
 }

@@ -108,14 +108,54 @@ func (c *Cursor) FindAll(parents, keys, slots []int32) {
 		}
 		return
 	}
-	if len(c.offsets) > 0 && len(c.level.Keys) > cost.CachedSlots { // so that the misses on the nodes overlap
-		for i, parent := range parents {
-			slots[i] = min(c.offsets[parent]+(c.offsets[parent+1]-c.offsets[parent])/2, int32(len(c.level.Keys)-1))
+	if len(c.offsets) > 0 && len(c.level.Keys) > cost.CachedSlots && changeOften(parents) {
+		for lo := 0; lo < len(keys); lo += searchedTogether {
+			hi := min(lo+searchedTogether, len(keys))
+			c.searchTogether(parents[lo:hi], keys[lo:hi], slots[lo:hi])
 		}
-		kernel.Prefetch(c.level.Keys, slots)
+		return
 	}
 	for i, key := range keys {
 		slots[i] = c.Find(parents[i], key)
+	}
+}
+
+// changeOften guesses whether most parents differ from the one before.
+func changeOften(parents []int32) bool {
+	changes, pairs := 0, min(len(parents)-1, 16)
+	for i := range pairs {
+		if parents[i] != parents[i+1] {
+			changes++
+		}
+	}
+	return 2*changes > pairs
+}
+
+const searchedTogether = 256
+
+// searchTogether takes each step of many binary searches in turn, so that their cache misses overlap.
+func (c *Cursor) searchTogether(parents, keys, slots []int32) {
+	var sizes [searchedTogether]int32
+	var open [searchedTogether]uint8
+	sorted, left := c.level.Keys, 0
+	for i, parent := range parents {
+		slots[i], sizes[uint8(i)], open[uint8(left)] = c.offsets[parent], c.offsets[parent+1]-c.offsets[parent], uint8(i)
+		left += int(uint32(1-sizes[uint8(i)]) >> 31)
+	}
+	for left > 0 {
+		searches := open[:left]
+		left = 0
+		for _, i := range searches {
+			half := sizes[i] / 2
+			slots[i] += half &^ int32((int64(keys[i])-int64(sorted[slots[i]+half]))>>63)
+			sizes[i] -= half
+			open[uint8(left)] = i
+			left += int(uint32(1-sizes[i]) >> 31)
+		}
+	}
+	for i, slot := range slots {
+		differs := uint32(sorted[min(int(slot), len(sorted)-1)]^keys[i]) | uint32(sizes[uint8(i)]-1)
+		slots[i] = slot | int32(-int64(differs)>>63)
 	}
 }
 
