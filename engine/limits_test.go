@@ -48,6 +48,7 @@ func TestIndexMemory(t *testing.T) {
 			ints(t, e, fmt.Sprint("t", i), "n", rows, identity)
 			for range 2 {
 				expect(t, e, fmt.Sprintf("SELECT max(a.n) FROM t%d a JOIN t%[1]d b ON a.n = b.n WHERE b.n IN (3, 8) AND a.n <> b.n + 1", i), "8")
+				check(t, e.Wait(t.Context()))
 			}
 		}
 		const statistics = 64 << 10

@@ -24,14 +24,29 @@ func withoutToolchain(t *testing.T, args ...string) string {
 
 func TestRunLeavesItsPluginForTheNextProcess(t *testing.T) {
 	needPlugins(t)
-	inFolderWith(t, map[string]string{"people.csv": people, "pets.csv": pets})
-	args := []string{"run", "--data", ".", "--cache-dir", t.TempDir(), "--stats", "--sql", "SELECT name, pet FROM people, pets WHERE id = owner"}
-	first, err := commandProcess(t, args...).CombinedOutput()
-	if err != nil {
-		t.Fatalf("%v: %s", err, first)
+	const sql = "SELECT name, pet FROM people, pets WHERE id = owner"
+	inFolderWith(t, map[string]string{"people.csv": people, "pets.csv": pets, "queries/owned.sql": sql})
+	cache := t.TempDir()
+	unnamed := []string{"run", "--data", ".", "--cache-dir", cache, "--stats", "--sql", sql}
+	named := []string{"run", "--data", ".", "--cache-dir", cache, "--stats", "--query", "owned"}
+	withToolchain := func(args []string) string {
+		out, err := commandProcess(t, args...).CombinedOutput()
+		if err != nil {
+			t.Fatalf("%v: %s", err, out)
+		}
+		return string(out)
 	}
-	mustContain(t, string(first), "eel", "parse", "total", "plan hash", "cache miss")
-	mustContain(t, withoutToolchain(t, args...), "eel", "backend plugin, cache hit")
+
+	// So few rows would never repay a build.
+	for range 2 {
+		mustContain(t, withToolchain(unnamed), "eel", "backend yaegi, cache miss")
+	}
+	if entries := invoke(t, "", "cache", "list", "--cache-dir", cache, "--format", "csv").ok(t).stdout; strings.Contains(entries, "\nplugin,") {
+		t.Errorf("--sql on small data built a plugin:\n%s", entries)
+	}
+
+	mustContain(t, withToolchain(named), "eel", "parse", "total", "plan hash", "cache miss")
+	mustContain(t, withoutToolchain(t, named...), "eel", "backend plugin, cache hit")
 }
 
 func TestPrepareListAndClear(t *testing.T) {
