@@ -25,16 +25,21 @@ type bar struct {
 // maxRunsRatio is how many times as long as with no indexes each pass over a workload may take.
 const maxRunsRatio = 1.2
 
-var onYaegi = []string{"--backend", "yaegi"}
+var (
+	onYaegi   = []string{"--backend", "yaegi"}
+	noIndexes = []string{"--index-memory", "0"}
+)
 
 var all = []bar{
 	{name: "job", workload: "job", mode: "warm", geomean: 20, worst: 2, memory: true},
 	{name: "job-count", workload: "job", queries: "job-count", mode: "warm", geomean: 25, worst: 2},
-	{name: "job-no-indexes", workload: "job", mode: "warm", engineFlags: []string{"--index-memory", "0"}, geomean: 4, worst: 1},
+	{name: "job-no-indexes", workload: "job", mode: "warm", engineFlags: noIndexes, geomean: 4, worst: 1},
 	{name: "job-scrambled", workload: "job", scramble: true, mode: "warm", geomean: 10, worst: 1},
 	{name: "lsqb", workload: "lsqb", mode: "warm", geomean: 10, worst: 2},
 	{name: "graph", workload: "graph", mode: "warm", geomean: 30, worst: 2},
 	{name: "tpch", workload: "tpch", mode: "warm", geomean: 1.5, worst: 0.5},
+	{name: "shop", workload: "shop", mode: "warm", geomean: 6, worst: 1.5, memory: true},
+	{name: "shop-no-indexes", workload: "shop", mode: "warm", engineFlags: noIndexes, geomean: 2.5, worst: 1, memory: true},
 	{name: "job-against", workload: "job", mode: "warm", against: true, geomean: 0.95},
 
 	// With no toolchain.
@@ -42,6 +47,7 @@ var all = []bar{
 	{name: "lsqb-yaegi", workload: "lsqb", mode: "warm", engineFlags: onYaegi, geomean: 8, worst: 1.5},
 	{name: "graph-yaegi", workload: "graph", mode: "warm", engineFlags: onYaegi, geomean: 12, worst: 2},
 	{name: "tpch-yaegi", workload: "tpch", mode: "warm", engineFlags: onYaegi, geomean: 3, worst: 0.8},
+	{name: "shop-yaegi", workload: "shop", mode: "warm", engineFlags: onYaegi, geomean: 4, worst: 1, memory: true},
 
 	// First runs.
 	{name: "job-first", workload: "job", mode: "first", threads: 1, geomean: 1.5},
@@ -52,6 +58,7 @@ var all = []bar{
 	{name: "job-process", workload: "job", mode: "process", geomean: 2.5, worst: 1},
 	{name: "job-prepared", workload: "job", mode: "process", prepared: "17b", geomean: 10},
 	{name: "tpch-process", workload: "tpch", mode: "process", geomean: 1.8, worst: 1, peakMiB: 400},
+	{name: "shop-process", workload: "shop", mode: "process", geomean: 1.8, worst: 0.8, memory: true},
 	{name: "tpch-cold", workload: "tpch", mode: "cold", geomean: 1.5, worst: 0.8},
 
 	// What indexes cost before they pay.
