@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -15,6 +16,9 @@ import (
 
 // fuzzCommand prints a record for each mismatch, and its progress and counts on standard error.
 func fuzzCommand(args []string) error {
+	if i := slices.Index(args, "--speed"); i >= 0 { // that mode has flags of its own
+		return speedCommand(slices.Delete(args, i, i+1))
+	}
 	flags := flag.NewFlagSet("fuzz", flag.ExitOnError)
 	var o fuzz.Options
 	engineFlag(flags, &o.Engine)

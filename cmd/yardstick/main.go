@@ -13,6 +13,7 @@ const usage = `usage:
   yardstick runs --engine BIN --data DIR [flags]     first, second and third runs against no indexes
   yardstick bars --engine BIN --data DIR [flags]     the table of speed-ups that the project aims at
   yardstick fuzz --engine BIN [flags]                random queries, checked against DuckDB
+  yardstick fuzz --speed --engine BIN [flags]        random queries on large tables, timed against DuckDB
   yardstick fidelity --data DIR                      a scale-1 job set against the real IMDB's cardinalities
   yardstick duckdb shell|run ...                     DuckDB behind the engine's command line
 Add -h to a command for its flags.`
