@@ -11,6 +11,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/arrow/memory"
+	"github.com/apache/arrow/go/v17/parquet"
+	"github.com/apache/arrow/go/v17/parquet/compress"
 )
 
 func TestChunksOfMixedFiles(t *testing.T) {
@@ -121,4 +123,46 @@ func TestFewRowsLeaveTheDictionary(t *testing.T) {
 	few, err := r.Read(t.Context(), 0, []int{0}, []int32{7, 1999}, nil)
 	check(t, errors.Join(err, r.Close()))
 	wantText(t, fmt.Sprintf("%s, %s %v", all.DataType().Name(), few.DataType().Name(), few), `dictionary, large_utf8 ["7" "499"]`)
+}
+
+func TestBytesPerRow(t *testing.T) {
+	const rows = 4000
+	numbers, texts := array.NewInt64Builder(memory.DefaultAllocator), array.NewStringBuilder(memory.DefaultAllocator)
+	for i := range rows {
+		numbers.Append(int64(i))
+		texts.Append(fmt.Sprintf("%0100d", i))
+	}
+	dir, record := t.TempDir(), recordOf("n s", numbers.NewArray(), texts.NewArray())
+	estimate := func(path string, column ...int) float64 {
+		s, err := Open(path, Options{})
+		check(t, err)
+		return s.BytesPerRow(column)
+	}
+
+	// A plain value takes 8 bytes, or 4 more than its text. Headers and statistics add a little.
+	for _, groupRows := range []int64{rows, rows / 8} {
+		path := writeParquet(t, dir+"/plain.parquet", record, parquet.WithDictionaryDefault(false), parquet.WithMaxRowGroupLength(groupRows))
+		for column, want := range []float64{8, 104} {
+			if got := estimate(path, column); got < want || got > want+1 {
+				t.Errorf("in groups of %d rows, column %d takes %v bytes, want about %v", groupRows, column, got, want)
+			}
+		}
+	}
+	if got := estimate(writeParquet(t, dir+"/zstd.parquet", record, parquet.WithCompression(compress.Codecs.Zstd)), 1); got <= 0 || got > 20 {
+		t.Errorf("compressed text takes %v bytes", got)
+	}
+
+	writeStream(t, dir+"/t.arrow", record)
+	for name, got := range map[string]float64{
+		"Arrow":     estimate(dir+"/t.arrow", 0),
+		"CSV":       estimate(put(t, dir+"/t.csv", "n\n1\n"), 0),
+		"no rows":   estimate(writeParquet(t, dir+"/empty.parquet", record.NewSlice(0, 0)), 0),
+		"no column": estimate(dir+"/plain.parquet", 2),
+		"no child":  estimate(dir+"/plain.parquet", 0, 0),
+		"no path":   estimate(dir + "/plain.parquet"),
+	} {
+		if got != 0 {
+			t.Errorf("%s: %v bytes, want 0", name, got)
+		}
+	}
 }
