@@ -122,6 +122,7 @@ func TestCSVRefusals(t *testing.T) {
 		{text: "a,b\n1,2\n,\n", want: "line 3 has only delimiters"},
 		{text: "a,b\n1,2\n3,4\na,b\n5,6\n", want: "line 4: the header comes again"},
 		{text: "a,b\nkg,m\n1,2\n3,4\n", want: "line 2 looks like a second header"},
+		{text: "a,b\n,kg\n1,2\n3,4\n", want: "line 2 looks like a second header or a row of units"},
 		{text: "a,b\n1,2\n3,4\nTotal,6\n", want: "line 4 looks like a row of totals"},
 		{text: "a\n1\n300\n", want: `line 3: column "a": "300" is not a value of type int8`, opts: CSVOptions{Types: map[string]arrow.DataType{"a": arrow.PrimitiveTypes.Int8}}},
 		{text: "a\n1\n", want: "no such column", opts: CSVOptions{Types: map[string]arrow.DataType{"z": arrow.PrimitiveTypes.Int8}}},

@@ -79,7 +79,8 @@ func (m *sample) namesColumns(fields []field) bool {
 	return named == m.schema.NumFields() || typed > 0 && misfits == typed
 }
 
-// secondHeader reports whether the first of rows has only words, above several columns of values.
+// secondHeader reports whether the first of rows has only words, above columns of values. One such word
+// may be a stray value, unless the rest of its row is empty.
 func (m *sample) secondHeader(rows []row) bool {
 	if len(rows) < 3 {
 		return false
@@ -88,7 +89,9 @@ func (m *sample) secondHeader(rows []row) bool {
 		return slices.Contains([]string{"na", "n/a", "null", "none", `\n`}, strings.ToLower(f.text))
 	})
 	v := m.vote(rows)
-	return !missing && v.against == 0 && v.pro >= 2 && m.vote(rows[1:]).pro == 0
+	cells, _ := filled(rows[0].fields)
+	alone := v.pro == 1 && cells == 1 && len(rows[0].fields) > 1
+	return !missing && v.against == 0 && (v.pro >= 2 || alone) && m.vote(rows[1:]).pro == 0
 }
 
 func (m *sample) placeHeader(c *candidate) error {
