@@ -88,7 +88,8 @@ func verifyFile(file io.ReaderAt, size int64) error {
 		return errFooter
 	}
 	length := int64(binary.LittleEndian.Uint32(tail))
-	for _, b := range verifyFooter(read(size-10-length, length)) {
+	views, blocks := verifyFooter(read(size-10-length, length))
+	for _, b := range blocks {
 		message := read(b.offset, b.metadata)
 		if b.body < 0 || b.body > size || len(message) < 8 {
 			return errFooter
@@ -96,7 +97,9 @@ func verifyFile(file io.ReaderAt, size int64) error {
 		if string(message[:4]) == Continuation {
 			message = message[4:]
 		}
-		verifyMessage(message[4:])
+		if kind, _ := views.verifyMessage(message[4:]); kind != b.kind {
+			return errMetadata
+		}
 	}
 	return nil
 }

@@ -79,6 +79,7 @@ func (s *stream) Err() error { return errors.Join(s.invalid, s.Reader.Err()) }
 type messages struct {
 	r     io.Reader
 	limit limit
+	views views
 }
 
 func (*messages) Retain()  {}
@@ -102,7 +103,8 @@ func (m *messages) Message() (*ipc.Message, error) {
 	if err != nil {
 		return nil, err
 	}
-	body, err := m.read(verifyMessage(meta.Bytes()))
+	_, bodyLength := m.views.verifyMessage(meta.Bytes())
+	body, err := m.read(bodyLength)
 	if err != nil {
 		return nil, err
 	}

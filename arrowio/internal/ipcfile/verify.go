@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/apache/arrow/go/v17/arrow"
@@ -62,65 +63,124 @@ func (t table) vector(slot, size int) (elements []int) {
 	return elements
 }
 
-func (t table) verifySchema() {
-	t.vector(2, 4)
-	t.verifyFields(1, 0)
+// integer returns a field of 64 bits, which is 0 if it is absent.
+func (t table) integer(slot int) int64 {
+	if at := t.slot(slot); at != 0 {
+		return t.int64(at)
+	}
+	return 0
 }
 
-func (t table) verifyFields(slot, depth int) {
+// views is how many of a schema's fields have a view layout: in a record batch, and in each dictionary by its id.
+type views struct {
+	record       int
+	dictionaries map[int64]int
+}
+
+func (t table) verifySchema() views {
+	t.vector(2, 4)
+	v := views{dictionaries: map[int64]int{}}
+	v.record = t.verifyFields(1, 0, v.dictionaries)
+	return v
+}
+
+// verifyFields returns the number of views among some fields and their children, apart from those in dictionaries.
+func (t table) verifyFields(slot, depth int, dictionaries map[int64]int) (count int) {
+	const decimal, binaryView, stringView = 7, 23, 24
 	if depth > 64 {
 		panic(errMetadata)
 	}
 	for _, at := range t.vector(slot, 4) {
 		field := t.follow(at)
 		field.vector(6, 4)
-		field.verifyFields(5, depth+1)
+		n := field.verifyFields(5, depth+1, dictionaries)
+		if at := field.slot(2); at != 0 {
+			switch t.data[at] {
+			case binaryView, stringView:
+				n++
+			case decimal:
+				field.follow(field.slot(3)).verifyDecimal()
+			}
+		}
+		if at := field.slot(4); at != 0 {
+			id := field.follow(at).integer(0)
+			dictionaries[id] = max(dictionaries[id], n)
+		} else {
+			count += n
+		}
+	}
+	return count
+}
+
+// verifyDecimal bounds a precision and a scale, since spelling a value takes that many digits.
+func (t table) verifyDecimal() {
+	const mostDigits = 128 // the widest decimal has 76, and a scale may lie somewhat beyond
+	for slot := range 2 {
+		if at := t.slot(slot); at != 0 {
+			if digits := int32(t.uint32(at)); digits < -mostDigits || digits > mostDigits {
+				panic(fmt.Errorf("%w: a decimal of %d digits", errMetadata, digits))
+			}
+		}
 	}
 }
 
-// verifyBatch holds the counts of view buffers to the size of the message.
-func (t table) verifyBatch() {
-	for _, at := range t.vector(4, 8) {
+// verifyBatch holds the counts of view buffers to the size of the message. There must be one for each view,
+// since Arrow would read on past the last. With no list at all, it takes each to be 0.
+func (t table) verifyBatch(views int) {
+	counts := t.vector(4, 8)
+	if t.slot(4) != 0 && len(counts) < views {
+		panic(errMetadata)
+	}
+	for _, at := range counts {
 		if uint64(t.int64(at)) > uint64(len(t.data)) {
 			panic(errMetadata)
 		}
 	}
 }
 
-func verifyMessage(data []byte) (bodyLength int64) {
-	const schema, dictionary, batch = 1, 2, 3
+// The kinds of message.
+const schemaMessage, dictionaryMessage, batchMessage = 1, 2, 3
+
+// verifyMessage verifies a batch against the views, or sets them from a schema.
+func (v *views) verifyMessage(data []byte) (kind byte, bodyLength int64) {
 	message := root(data)
 	if message.slot(1) == 0 || message.slot(2) == 0 {
 		panic(errMetadata)
 	}
-	switch header := message.follow(message.slot(2)); data[message.slot(1)] {
-	case schema:
-		header.verifySchema()
-	case dictionary:
-		header.follow(header.slot(1)).verifyBatch()
-	case batch:
-		header.verifyBatch()
+	kind = data[message.slot(1)]
+	switch header := message.follow(message.slot(2)); kind {
+	case schemaMessage:
+		*v = header.verifySchema()
+	case dictionaryMessage:
+		header.follow(header.slot(1)).verifyBatch(v.dictionaries[header.integer(0)])
+	case batchMessage:
+		header.verifyBatch(v.record)
 	}
-	if at := message.slot(3); at != 0 {
-		return message.int64(at)
-	}
-	return 0
+	return kind, message.integer(3)
 }
 
-type block struct{ offset, metadata, body int64 }
+type block struct {
+	kind                   byte // of its message
+	offset, metadata, body int64
+}
 
-func verifyFooter(data []byte) (blocks []block) {
+func verifyFooter(data []byte) (v views, blocks []block) {
 	footer := root(data)
-	footer.follow(footer.slot(1)).verifySchema()
-	for _, at := range append(footer.vector(2, 24), footer.vector(3, 24)...) {
-		blocks = append(blocks, block{footer.int64(at), int64(footer.uint32(at + 8)), footer.int64(at + 16)})
+	v = footer.follow(footer.slot(1)).verifySchema()
+	for i, kind := range []byte{dictionaryMessage, batchMessage} {
+		for _, at := range footer.vector(2+i, 24) {
+			blocks = append(blocks, block{kind, footer.int64(at), int64(footer.uint32(at + 8)), footer.int64(at + 16)})
+		}
 	}
-	return blocks
+	return v, blocks
 }
 
 // validate makes sure that every value of each flat column can be read.
 func validate(record arrow.Record) error {
 	for i, column := range record.Columns() {
+		if int64(column.Len()) != record.NumRows() {
+			return fmt.Errorf("column %q: it has %d rows in a batch of %d", record.ColumnName(i), column.Len(), record.NumRows())
+		}
 		if err := validateArray(column); err != nil {
 			return fmt.Errorf("column %q: %w", record.ColumnName(i), err)
 		}
@@ -132,6 +192,12 @@ func validateArray(a arrow.Array) (err error) {
 	defer work.Recover(&err) // Arrow's accessors check their bounds
 	if a.Len() <= 0 {
 		return nil
+	}
+	switch a := a.(type) {
+	case array.ExtensionArray:
+		return validateArray(a.Storage())
+	case *array.RunEndEncoded:
+		return validateRuns(a)
 	}
 	a.IsNull(a.Len() - 1)
 	values, place := arrays.Unwrap(a)
@@ -157,4 +223,25 @@ func validateArray(a arrow.Array) (err error) {
 		return errors.New("it has fewer values than rows")
 	}
 	return nil
+}
+
+// validateRuns goes by runs, since a few bytes can claim any number of rows.
+func validateRuns(a *array.RunEndEncoded) error {
+	var covered bool
+	switch ends := a.RunEndsArr().(type) {
+	case *array.Int16:
+		covered = covers(ends.Int16Values(), a.Len())
+	case *array.Int32:
+		covered = covers(ends.Int32Values(), a.Len())
+	case *array.Int64:
+		covered = covers(ends.Int64Values(), a.Len())
+	}
+	if !covered || a.Values().Len() < a.RunEndsArr().Len() {
+		return errors.New("its runs are out of order, or do not cover its rows")
+	}
+	return validateArray(a.Values())
+}
+
+func covers[T int16 | int32 | int64](ends []T, rows int) bool {
+	return len(ends) > 0 && slices.IsSorted(ends) && int64(ends[len(ends)-1]) >= int64(rows)
 }
