@@ -38,7 +38,7 @@ func (in *Input) asList(c *condition) *condition {
 	if c.Key == nil || c.Key.encoding.Codes == nil || c.Key.encoding.Codes.NullJoins() || c.Key.ready() || c.Set.Count > cost.BloomKeys || in.rows.N < cost.SampledRows {
 		return nil
 	}
-	list := c.SemiJoin.asList()
+	list := c.asList()
 	if list == nil {
 		return nil
 	}

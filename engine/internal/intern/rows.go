@@ -81,7 +81,8 @@ func spread(s *mem.Scope, values *column.Column, rows kernel.Rows, byEntry []int
 func (t *Table) AddRows(s *mem.Scope, values *column.Column, rows kernel.Rows, codes []int32) {
 	byEntries(s, t, values, rows, codes, func(values *column.Column, rows kernel.Rows, codes []int32) {
 		round, mostlyNew := s.Threads()*cost.TaskRows, true
-		for lo, hi := 0, 0; lo < rows.N; lo = hi {
+		var hi int
+		for lo := 0; lo < rows.N; lo = hi {
 			s.Check()
 			before := t.Len()
 			if mostlyNew { // looking them up first would only take them through the cache twice

@@ -141,8 +141,8 @@ func unaryMinus(name string, args []*logical.Expr) *logical.Expr {
 		return nil
 	case args[0].Func == literalMark && wideOf(x) != minWide:
 		return integerLiteral(negate(wideOf(x)))
-	case isFloat(x.Type): // a product with -1 would keep the sign of a NaN
-		return call("negate", x.Type, func(f float64) float64 { return -f }, x)
+	case isFloat(x.Type):
+		return operation(logical.OpMul, x.Type, x, constant(x.Type, types.Value{Float: -1}))
 	}
 	return exactOperation(name, logical.OpSub, x.Type, intConstant(x.Type, 0), x, x.Type.ID == types.Decimal)
 }

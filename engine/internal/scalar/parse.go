@@ -212,7 +212,7 @@ func (s *scanner) billionths() int64 {
 }
 
 // zone reads the rest of the text as nothing, UTC or an offset from it, which it returns in microseconds.
-func (s *scanner) zone() (int64, bool) {
+func (s *scanner) zone(strict bool) (int64, bool) {
 	s.skipSpaces()
 	if s.rest == "" || s.skip("Z") || s.skip("UTC") || s.skip("GMT") {
 		return 0, s.rest == ""
@@ -222,6 +222,11 @@ func (s *scanner) zone() (int64, bool) {
 		sign = -1
 	} else if !s.skip("+") {
 		return 0, false
+	}
+	for part := range strings.SplitSeq(s.rest, ":") {
+		if strict && len(part)%2 != 0 { // 130 is neither 1:30 nor 13:0
+			return 0, false
+		}
 	}
 	hours, ok := s.number(2)
 	s.skip(":")
@@ -245,7 +250,7 @@ func parseInstant(text string, t types.Type) (types.Wide, bool) {
 		}
 		micros, nanos, ok = s.clock(2)
 		if ok {
-			offset, ok = s.zone()
+			offset, ok = s.zone(true)
 		}
 	}
 	ok = ok && micros <= microsPerDay
@@ -265,7 +270,7 @@ func parseInstant(text string, t types.Type) (types.Wide, bool) {
 func parseTime(text string) (int64, bool) {
 	s := scanner{strings.Trim(text, spaces)}
 	if micros, _, ok := s.clock(2); ok {
-		_, ok = s.zone()
+		_, ok = s.zone(false)
 		return micros, ok && micros <= microsPerDay
 	}
 	v, ok := parseInstant(text, timestamp)
