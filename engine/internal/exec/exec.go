@@ -63,6 +63,7 @@ type Run struct {
 	tables  map[logical.Relation]*storage.Table
 	partial map[logical.Relation]*storage.Table // some of the rows, which were enough for a LIMIT
 	planned *logical.Block                      // a block to plan and not run
+	notes   map[int][]string                    // steps that are not blocks, by how many blocks came before
 }
 
 // table computes a relation, once. The columns of stored tables are not read yet.
@@ -83,6 +84,8 @@ func (r *Run) compute(relation logical.Relation) *storage.Table {
 		return r.union(relation, noLimit)
 	case *logical.Sort:
 		return storage.Intermediate(r.sort(relation))
+	case *logical.Window:
+		return r.window(relation)
 	case *logical.Block:
 		return r.block(relation, noLimit)
 	}

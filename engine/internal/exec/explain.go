@@ -25,6 +25,9 @@ func (r *Run) planOnly(relation logical.Relation, w want) {
 		default:
 			r.planOnly(relation.Input, want{limit: wanted(relation), coded: w.coded})
 		}
+	case *logical.Window:
+		r.planOnly(relation.Input, want{limit: noLimit, coded: true})
+		r.noteWindow(relation)
 	case *logical.Union:
 		for _, input := range relation.Inputs {
 			r.planOnly(input, w)
@@ -48,9 +51,12 @@ func (r *Run) planOnly(relation logical.Relation, w want) {
 // Describe joins what describe says of each block, under a heading if there are several.
 func (r *Run) Describe(comment string, describe func(*BlockReport) string) string {
 	if len(r.Blocks) == 0 {
-		return comment + "nothing to join\n"
+		return comment + "nothing to join\n" + r.notesAfter(0, comment)
 	}
 	var texts []string
+	if first := r.notesAfter(0, comment); first != "" {
+		texts = append(texts, first)
+	}
 	for i, b := range r.Blocks {
 		text := comment + "reduction left no rows to join\n"
 		if b.program != nil {
@@ -59,9 +65,25 @@ func (r *Run) Describe(comment string, describe func(*BlockReport) string) strin
 		if len(r.Blocks) > 1 {
 			text = fmt.Sprintf("%sblock %d of %d\n%s", comment, i+1, len(r.Blocks), text)
 		}
-		texts = append(texts, text)
+		texts = append(texts, text+r.notesAfter(i+1, comment))
 	}
 	return strings.Join(texts, "\n")
+}
+
+// note adds a line to what Describe says, after the blocks so far.
+func (r *Run) note(text string) {
+	if r.notes == nil {
+		r.notes = map[int][]string{}
+	}
+	r.notes[len(r.Blocks)] = append(r.notes[len(r.Blocks)], text)
+}
+
+func (r *Run) notesAfter(blocks int, comment string) string {
+	var text strings.Builder
+	for _, note := range r.notes[blocks] {
+		text.WriteString(comment + strings.ReplaceAll(note, "\n", " ") + "\n")
+	}
+	return text.String()
 }
 
 // Tree returns the binary join tree.

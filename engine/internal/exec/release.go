@@ -66,6 +66,8 @@ func inputsOf(relation logical.Relation) (inputs []logical.Relation) {
 	switch relation := relation.(type) {
 	case *logical.Sort:
 		inputs = append(inputs, relation.Input)
+	case *logical.Window:
+		inputs = append(inputs, relation.Input)
 	case *logical.Union:
 		inputs = relation.Inputs
 	case *logical.Block:

@@ -44,6 +44,8 @@ func keepsOrder(relation logical.Relation) bool {
 	switch relation := relation.(type) {
 	case *logical.Sort:
 		return len(relation.Keys) > 0 || keepsOrder(relation.Input)
+	case *logical.Window:
+		return keepsOrder(relation.Input)
 	case *logical.Block:
 		return !relation.Grouped && len(relation.Atoms) > 0 && keepsOrder(relation.Atoms[0].Input)
 	}

@@ -49,8 +49,11 @@ func dropRepeats(w *rewriter, root logical.Relation) logical.Relation {
 
 func isFloat(e *logical.Expr) bool { return e.Type.Kind() == types.KindFloat }
 
-// demandThrough returns what a Union or a Sort asks of its inputs.
+// demandThrough returns what a relation other than a block asks of its inputs.
 func demandThrough(r logical.Relation, d demand) demand {
+	if _, is := r.(*logical.Window); is {
+		return demand{repeats: true, zeros: true}
+	}
 	if s, is := r.(*logical.Sort); is && (s.Offset > 0 || s.Limit != 1 || len(s.Keys) > 0) {
 		d.repeats = true
 	}

@@ -44,6 +44,8 @@ func (v *evaluator) rows(r logical.Relation) (rows []row) {
 		}
 	case *logical.Sort:
 		rows = sorted(v.rows(r.Input), r)
+	case *logical.Window:
+		rows = windowed(v.rows(r.Input), r)
 	case *logical.Block:
 		rows = v.output(r, v.join(r))
 	}

@@ -64,7 +64,7 @@ func (g *generator) relation(depth, width int) (r logical.Relation) {
 			return r
 		}
 	}
-	switch choice := g.IntN(16); {
+	switch choice := g.IntN(17); {
 	case depth <= 0 || choice < 2:
 		return g.scan(width)
 	case choice < 3:
@@ -77,6 +77,8 @@ func (g *generator) relation(depth, width int) (r logical.Relation) {
 		r = g.sort(depth, width)
 	case choice < 9:
 		r = g.projection(g.relation(depth-1, 1+g.IntN(3)), width)
+	case choice < 10:
+		r = g.window(depth, width)
 	default:
 		r = g.block(depth, width)
 	}

@@ -28,6 +28,8 @@ func shallowCopy(r logical.Relation) logical.Relation {
 	switch r := r.(type) {
 	case *logical.Sort:
 		return &logical.Sort{Input: r.Input, Keys: slices.Clone(r.Keys), Offset: r.Offset, Limit: r.Limit}
+	case *logical.Window:
+		return r.Over(r.Input)
 	case *logical.Union:
 		return &logical.Union{Columns: r.Columns, Inputs: slices.Clone(r.Inputs)}
 	case *logical.Block:
@@ -47,6 +49,8 @@ func inputs(r logical.Relation) iter.Seq[*logical.Relation] {
 	return func(yield func(*logical.Relation) bool) {
 		switch r := r.(type) {
 		case *logical.Sort:
+			yield(&r.Input)
+		case *logical.Window:
 			yield(&r.Input)
 		case *logical.Union:
 			for i := range r.Inputs {

@@ -43,6 +43,8 @@ func (p *printer) relation(r logical.Relation, newline string) {
 	case *logical.Block:
 		p.block(r, newline)
 		return
+	case *logical.Window:
+		p.WriteString(showWindow(r))
 	case *logical.Union:
 		p.WriteString("union")
 	case *logical.Sort:

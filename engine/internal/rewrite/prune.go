@@ -91,6 +91,8 @@ func (p *pruner) narrow(r logical.Relation) {
 				p.need(branch, c)
 			}
 		}
+	case *logical.Window:
+		p.narrowWindow(r)
 	case *logical.Block:
 		p.narrowBlock(r)
 	}
@@ -141,6 +143,8 @@ func (p *pruner) follow(r logical.Relation) {
 				r.Inputs[i] = project(branch, columns)
 			}
 		}
+	case *logical.Window:
+		p.followWindow(r)
 	case *logical.Block:
 		substituteAll(r, func(ref *logical.Expr) *logical.Expr {
 			if place := p.place(r.Atoms[ref.Atom].Input, ref.Column); ref.Op == logical.OpColumn && place != ref.Column {

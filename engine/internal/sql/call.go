@@ -20,6 +20,9 @@ func (b *binder) functionName(n *syntax.Call) string {
 func (b *binder) function(sc *scope, n *syntax.Call) *logical.Expr {
 	name := b.functionName(n)
 	b.checkCall(n)
+	if n.Over != nil {
+		return b.windowCall(sc, n, name)
+	}
 	if scalar.IsAggregate(name) {
 		return b.aggregateCall(sc, n, name)
 	}
@@ -32,14 +35,12 @@ func (b *binder) function(sc *scope, n *syntax.Call) *logical.Expr {
 // checkCall refuses the clauses of a call that no function takes.
 func (b *binder) checkCall(n *syntax.Call) {
 	switch {
-	case n.Over != nil:
-		b.at(n).unsupported("a window function (OVER)")
 	case n.WithinGroup:
 		b.at(n).unsupported("WITHIN GROUP")
 	case n.OrderBy != nil:
 		b.at(n.OrderPos).unsupported("ORDER BY inside a call")
-	case n.NullsPos != 0:
-		b.at(n.NullsPos).unsupported("IGNORE NULLS or RESPECT NULLS")
+	case n.NullsPos != 0 && n.Over == nil:
+		b.at(n.NullsPos).unsupported("IGNORE NULLS or RESPECT NULLS without OVER")
 	}
 }
 

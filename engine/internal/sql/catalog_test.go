@@ -86,6 +86,8 @@ func relationsOf(r logical.Relation) []logical.Relation {
 		switch r := all[i].(type) {
 		case *logical.Sort:
 			inputs = []logical.Relation{r.Input}
+		case *logical.Window:
+			inputs = []logical.Relation{r.Input}
 		case *logical.Union:
 			inputs = r.Inputs
 		case *logical.Block:

@@ -19,6 +19,8 @@ func (b *binder) joinDomain(a *atom, before *block) (*atom, []*logical.Expr) {
 		})
 		joined.Columns = slices.Concat(u.Columns, domain.columns)
 		lifted = a.withInput(joined)
+	} else if w, ok := a.input.(*logical.Window); ok {
+		lifted = a.withInput(b.windowWithDomain(w, free, domain))
 	} else {
 		lifted = a.withInput(b.withDomain(a.input.(*block), free, domain))
 	}

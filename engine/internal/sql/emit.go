@@ -21,6 +21,8 @@ func (b *binder) emit(r logical.Relation) logical.Relation {
 		sort := *r
 		sort.Input = b.emit(r.Input)
 		result = &sort
+	case *logical.Window:
+		result = r.Over(b.emit(r.Input))
 	default:
 		return r
 	}

@@ -51,10 +51,6 @@ var refusals = [][2]string{
 	{"‸DESCRIBE r", "DESCRIBE"},
 	{"SELECT * FROM (‸SUMMARIZE r)", "SUMMARIZE"},
 	{"‸WITH RECURSIVE w AS (SELECT 1) TABLE w", "WITH RECURSIVE"},
-	{"SELECT k FROM r WINDOW ‸w AS ()", "WINDOW"},
-	{"SELECT k FROM r ‸QUALIFY k > 1", "QUALIFY"},
-	{"SELECT k FROM r ORDER BY k FETCH FIRST 1 ROW WITH ‸TIES", "WITH TIES"},
-	{"SELECT DISTINCT ON (‸k) a FROM r", "DISTINCT ON"},
 	{"SELECT k FROM r GROUP BY ‸ROLLUP (k)", "ROLLUP"},
 	{"SELECT k FROM r GROUP BY a, ‸GROUPING SETS (k, ())", "GROUPING SETS"},
 	{"SELECT 1 FROM r GROUP BY ‸()", "GROUP BY ()"},
@@ -63,9 +59,8 @@ var refusals = [][2]string{
 	{"SELECT * FROM ‸generate_series(1, 2)", "the table function generate_series"},
 	{"SELECT * FROM r ‸asof LEFT JOIN s USING (k)", "ASOF JOIN"},
 	{"SELECT 'a' SIMILAR TO 'A' ‸ESCAPE 'i'", "SIMILAR TO with ESCAPE"},
-	{"SELECT ‸row_number() OVER () FROM r", "a window function (OVER)"},
 	{"SELECT min(k ‸ORDER BY a) FROM r", "ORDER BY inside a call"},
-	{"SELECT min(k ‸IGNORE NULLS) FROM r", "IGNORE NULLS or RESPECT NULLS"},
+	{"SELECT min(k ‸IGNORE NULLS) FROM r", "IGNORE NULLS or RESPECT NULLS without OVER"},
 	{"SELECT ‸mode() WITHIN GROUP (ORDER BY a) FROM r", "WITHIN GROUP"},
 	{"SELECT ‸median(a) FROM r", "the function median"},
 	{"SELECT ‸GROUPING(k) FROM r GROUP BY k", "the function grouping"},
@@ -85,7 +80,6 @@ var refusals = [][2]string{
 	{"SELECT 1::‸struct(a int)", "a struct type"},
 	{"SELECT ‸INTERVAL (k) DAY FROM r", "an INTERVAL of an expression"},
 	{"SELECT 1 ‸= ANY ('{1}')", "IN, ANY or ALL over a list value"},
-	{"SELECT (SELECT b FROM s WHERE s.k = r.k LIMIT ‸2) FROM r", "in a correlated subquery, other than LIMIT 1 of one column,"},
 }
 
 func checkFault(t *testing.T, marked, message string) {

@@ -48,6 +48,9 @@ func (b *binder) tableFunction(call *syntax.Call) *source {
 		at.errorf("the table function %s is not supported%s", name, suggestFunction(name, []string{"read_parquet"}))
 	}
 	b.checkCall(call)
+	if call.Over != nil {
+		b.at(call).errorf("a table function takes no OVER")
+	}
 	checkScalar(at, call, "read_parquet")
 	if len(call.Args) != 1 {
 		at.errorf("read_parquet takes one path or pattern, and no options")

@@ -12,13 +12,14 @@ import (
 
 // grouping collects the keys and aggregates of one SELECT.
 type grouping struct {
-	active bool   // the query has GROUP BY, HAVING or an aggregate
-	rows   *block // FROM and WHERE
-	id     int    // of the atom that gives the keys, which is the first fold's
-	keys   []*logical.Expr
-	folds  []*fold
-	uses   []use
-	only   *logical.Expr // if set, the condition on the rows of the aggregates that are being bound
+	active  bool   // the query has GROUP BY, HAVING or an aggregate
+	rows    *block // FROM and WHERE
+	id      int    // of the atom that gives the keys, which is the first fold's
+	keys    []*logical.Expr
+	folds   []*fold
+	uses    []use
+	windows windowing
+	only    *logical.Expr // if set, the condition on the rows of the aggregates that are being bound
 }
 
 // fold is the aggregates that read the same rows: all rows, or one for each distinct value of an
@@ -32,11 +33,16 @@ type fold struct {
 }
 
 func (g *grouping) clone() *grouping {
-	c := &grouping{active: g.active, rows: g.rows.clone(), id: g.id, keys: g.keys}
+	c := &grouping{active: g.active, rows: g.rows.clone(), id: g.id, keys: g.keys, windows: g.windows.clone()}
 	for _, f := range g.folds {
 		c.folds = append(c.folds, &fold{f.id, f.distinct, f.valuesID, slices.Clip(f.parts), slices.Clip(f.names)})
 	}
 	return c
+}
+
+// owns reports whether an atom is one of FROM or a fold.
+func (g *grouping) owns(id int) bool {
+	return id == g.id || g.rows.owns(id) || slices.ContainsFunc(g.folds, func(f *fold) bool { return f.id == id })
 }
 
 // use is a mention of a column, kept in case it turns out to be neither grouped nor aggregated.
@@ -47,14 +53,14 @@ type use struct {
 
 func (b *binder) groupBy(sc *scope, rows *block, n *syntax.Select) *grouping {
 	g := &grouping{rows: rows, id: b.newID(), active: len(n.GroupBy) > 0 || n.Having != nil}
-	sc.clause = "GROUP BY"
+	sc.clause, g.windows.named = "GROUP BY", n.Windows
 	for _, item := range n.GroupBy {
 		for _, key := range fieldsOf(item) {
 			b.groupKey(sc, g, key)
 		}
 	}
 	if n.GroupByAll {
-		for _, t := range b.ungrouped(sc, rows) {
+		for _, t := range b.ungrouped(sc, rows, n.Windows) {
 			b.groupByTarget(sc, g, t)
 			g.active = true
 		}
@@ -65,13 +71,14 @@ func (b *binder) groupBy(sc *scope, rows *block, n *syntax.Select) *grouping {
 // ungrouped returns the keys of GROUP BY ALL: the items of the select list that read a column of this
 // query and have none of its aggregates. Only binding can tell whose a column or an aggregate is, so it
 // binds them in a copy of the scope. An item that reads only aliases follows from the items it names.
-func (b *binder) ungrouped(sc *scope, rows *block) (keys []*target) {
+func (b *binder) ungrouped(sc *scope, rows *block, named []syntax.NamedWindow) (keys []*target) {
 	trial := b.trialScope(sc, rows)
+	trial.grouping.windows.named = named
 	for i, t := range trial.targets {
 		g := trial.grouping
 		g.active, g.uses = false, nil
 		t.value = b.targetValue(trial, t)
-		if !g.active && len(g.uses) > 0 {
+		if !g.active && len(g.uses) > 0 && !mentions(g.windows.is, t.value) {
 			keys = append(keys, sc.targets[i])
 		}
 	}
@@ -146,10 +153,13 @@ func (g *grouping) expand(e *logical.Expr) *logical.Expr {
 // overGroups binds HAVING or a key of ORDER BY. A name there is a column, unless the column is not
 // grouped and the name is also an alias.
 func (b *binder) overGroups(sc *scope, n syntax.Expr, bind func(*scope, syntax.Expr) *logical.Expr) *logical.Expr {
-	before := len(*sc.subqueries)
+	g := sc.grouping
+	before, windows := len(*sc.subqueries), g.windows.clone()
+	b.spend(len(windows.calls) + len(windows.inputs.selects))
 	e := bind(sc, n)
-	if g := sc.grouping; g.active && mentions(g.rows.owns, append(b.needs((*sc.subqueries)[before:]...), e)...) {
-		*sc.subqueries, sc.preferAlias = (*sc.subqueries)[:before], true
+	read := slices.Concat(b.needs((*sc.subqueries)[before:]...), g.windows.inputs.selects[len(windows.inputs.selects):], []*logical.Expr{e})
+	if g.active && mentions(g.rows.owns, read...) {
+		*sc.subqueries, sc.preferAlias, g.windows = (*sc.subqueries)[:before], true, windows
 		e = bind(sc, n)
 		sc.preferAlias = false
 	}

@@ -59,8 +59,7 @@ func slips(x, y string) int {
 
 // absentFunctions has functions of DuckDB that are refused by name: those that people ask for, and
 // those that would pass for a misspelling of another.
-var absentFunctions = strings.Fields(`row_number rank dense_rank percent_rank cume_dist ntile lag lead first_value last_value
-	nth_value grouping grouping_id
+var absentFunctions = strings.Fields(`grouping grouping_id
 	stddev stddev_pop stddev_samp variance var_pop var_samp covar_pop covar_samp corr regr_avgx regr_avgy regr_count
 	regr_intercept regr_r2 regr_slope regr_sxx regr_sxy regr_syy median quantile quantile_cont quantile_disc percentile_cont
 	percentile_disc mode arg_min arg_max argmin argmax min_by max_by first last string_agg group_concat listagg list array_agg
@@ -82,6 +81,8 @@ func checkKnown(at site, name string) {
 	case isFunction(name), scalar.IsOperator(name):
 	case slices.Contains(absentFunctions, name):
 		at.unsupported("the function " + name)
+	case isWindowFunction(name):
+		at.errorf("%s is a window function, so it needs OVER", name)
 	default:
 		at.errorf("unknown function %q%s", name, suggestFunction(name, functionNames()))
 	}

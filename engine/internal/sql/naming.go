@@ -118,7 +118,7 @@ func (w *namer) spellLiteral(n *syntax.Literal) {
 }
 
 func (w *namer) spellCall(n *syntax.Call) {
-	w.failIf(n.Special || len(n.Path) > 1)
+	w.failIf(n.Special || len(n.Path) > 1 || n.Over != nil)
 	switch name := w.functionName(n); {
 	case name == "count" && len(n.Args) == 0:
 		w.out.WriteString("count_star()")

@@ -1,6 +1,7 @@
 package sql
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -121,13 +122,21 @@ func computable(e *logical.Expr, from []*logical.Expr) bool {
 // cut is LIMIT and OFFSET.
 type cut struct {
 	offset, limit int64
-	at            site
+	withTies      bool
 }
 
 func (b *binder) cutOf(n *syntax.Query) cut {
 	offset := b.rowCount(n.Offset, "OFFSET", 0)
 	limit := b.rowCount(n.Limit, "LIMIT", logical.NoLimit)
-	return cut{offset, limit, b.here()}
+	return cut{offset, limit, n.WithTies != 0 && limit > 0}
+}
+
+// last returns the number of the last row that c keeps, ties apart, or logical.NoLimit.
+func (c cut) last() int64 {
+	if c.limit == logical.NoLimit || c.limit > math.MaxInt64-c.offset {
+		return logical.NoLimit
+	}
+	return c.offset + c.limit
 }
 
 func (b *binder) rowCount(n syntax.Expr, clause string, absent int64) int64 {
@@ -150,6 +159,9 @@ func (b *binder) rowCount(n syntax.Expr, clause string, absent int64) int64 {
 
 // sorted applies ORDER BY and LIMIT. It never leaves a Sort over correlated rows.
 func (b *binder) sorted(q ordered, c cut) logical.Relation {
+	if c.withTies {
+		q.rows, c.limit = b.ranked(q.rows, ranking("rank", nil, q.keys), 0, c.last()), logical.NoLimit
+	}
 	rows, whole := q.rows, c.offset == 0 && c.limit == logical.NoLimit
 	switch {
 	case whole && len(q.keys) == 0:
@@ -161,7 +173,7 @@ func (b *binder) sorted(q ordered, c cut) logical.Relation {
 	case c.offset == 0 && c.limit == 1 && q.width == 1:
 		return b.firstValue(q)
 	default:
-		c.at.unsupported("OFFSET or LIMIT in a correlated subquery, other than LIMIT 1 of one column,")
+		rows = b.ranked(rows, ranking("row_number", nil, q.keys), c.offset, c.last())
 	}
 	if q.width == len(rows.Fields()) {
 		return rows

@@ -50,6 +50,8 @@ func (b *binder) freeIn(r logical.Relation) []*logical.Expr {
 	switch r := r.(type) {
 	case *logical.Sort:
 		free = b.freeIn(r.Input)
+	case *logical.Window:
+		free = b.freeIn(r.Input)
 	case *logical.Union:
 		for _, input := range r.Inputs {
 			free = append(free, b.freeIn(input)...)
@@ -131,11 +133,13 @@ func (s substitution) relation(r logical.Relation) logical.Relation {
 		return r
 	}
 	if s.done[r] == nil {
-		// A Sort is never correlated.
-		if u, ok := r.(*logical.Union); ok {
-			s.done[r] = mapUnion(u, s.relation)
-		} else {
-			s.done[r] = s.block(r.(*block))
+		switch input := r.(type) { // a Sort is never correlated
+		case *logical.Union:
+			s.done[r] = mapUnion(input, s.relation)
+		case *logical.Window:
+			s.done[r] = input.Over(s.relation(input.Input))
+		case *block:
+			s.done[r] = s.block(input)
 		}
 	}
 	return s.done[r]

@@ -28,6 +28,7 @@ type scope struct {
 	clause      string    // for messages
 	subqueries  *[]*atom  // where the atoms of subqueries go
 	grouping    *grouping // set while the expressions are over groups, if there turn out to be any
+	noWindows   string    // where the binder is, if that is over groups and can have no window function
 	preferAlias bool      // an alias hides a column that is not grouped
 }
 

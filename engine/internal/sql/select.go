@@ -42,15 +42,15 @@ func (b *binder) query(outer *scope, n *syntax.Query) logical.Relation {
 }
 
 func (b *binder) unsorted(outer *scope, n *syntax.Query) (ordered, cut) {
-	if n.WithTies != 0 {
-		b.at(n.WithTies).unsupported("WITH TIES")
+	if n.WithTies != 0 && n.OrderBy == nil {
+		b.at(n.WithTies).errorf("WITH TIES needs ORDER BY")
 	}
 	outer = b.with(outer, n.With)
 	var rows logical.Relation
 	var sides []*scope
 	switch body := n.Body.(type) {
 	case *syntax.Select:
-		b.checkClauses(body)
+		b.checkWindowNames(body.Windows)
 		from := b.from(outer, body.From)
 		return b.selectFrom(outer, from, b.targets(from, body.Items), body, n.OrderBy, nil), b.cutOf(n)
 	case *syntax.SetOperation:
@@ -69,17 +69,6 @@ func (b *binder) unsorted(outer *scope, n *syntax.Query) (ordered, cut) {
 		targets[i].name = f.Name
 	}
 	return b.selectFrom(outer, from, targets, &syntax.Select{}, n.OrderBy, sides), b.cutOf(n)
-}
-
-func (b *binder) checkClauses(n *syntax.Select) {
-	switch {
-	case n.DistinctOn != nil:
-		b.at(n.DistinctOn[0]).unsupported("DISTINCT ON")
-	case n.Windows != nil:
-		b.at(n.Windows[0].Name).unsupported("WINDOW")
-	case n.Qualify != nil:
-		b.at(n.QualifyPos).unsupported("QUALIFY")
-	}
 }
 
 func (b *binder) targets(from *source, items []syntax.Item) []*target {
@@ -159,17 +148,40 @@ func (b *binder) selectFrom(outer *scope, from *source, targets []*target, n *sy
 		out.output(t.name, t.value)
 	}
 	if n.Having != nil {
+		sc.noWindows = "HAVING"
 		out.where = conjuncts(b.overGroups(sc, n.Having, b.filter))
+		sc.noWindows = ""
 	}
-	order := b.orderBy(sc, out, keys, n.Distinct, sides)
+	var qualify []*logical.Expr
+	if n.Qualify != nil {
+		qualify = conjuncts(b.overGroups(sc, n.Qualify, b.filter))
+		if len(g.windows.calls) == 0 {
+			b.at(n.QualifyPos).errorf("QUALIFY needs a window function, in itself or in the select list")
+		}
+	}
+	distinct := n.Distinct && n.DistinctOn == nil
+	order := b.orderBy(sc, out, keys, distinct, sides)
+	var distinctOn []int
+	for _, key := range n.DistinctOn {
+		distinctOn = append(distinctOn, b.orderBy(sc, out, []syntax.SortKey{{Expr: key}}, false, nil)[0].Column)
+	}
 
-	if g.active {
-		out = b.group(g, out)
-	} else {
-		out.atoms, out.where, out.written = append(from.atoms, out.atoms...), from.where, from.written
+	complete := func(k *block) *block {
+		if g.active {
+			return b.group(g, k)
+		}
+		k.atoms, k.where, k.written = append(from.atoms, k.atoms...), from.where, from.written
+		return k
 	}
-	if n.Distinct {
+	if len(g.windows.calls) > 0 {
+		out = b.applyWindows(g, out, qualify, complete)
+	} else {
+		out = complete(out)
+	}
+	if distinct {
 		out = b.grouped(out)
+	} else if distinctOn != nil {
+		out = b.ranked(out, ranking("row_number", distinctOn, order), 0, 1)
 	}
 	if sides == nil {
 		sides = []*scope{sc}

@@ -71,7 +71,7 @@ func (g *Generator) columnFamilies() []family {
 // query draws a nested query whose columns have the wanted families. It may use enclosing.outer.
 func (g *Generator) query(want []family, enclosing scope) relation {
 	r, order := g.body(want, enclosing, false)
-	if len(enclosing.outer) == 0 && g.chance(15) {
+	if g.chance(15) {
 		r.node = form("{}{}", r.node, order)
 	}
 	return r
@@ -79,6 +79,10 @@ func (g *Generator) query(want []family, enclosing scope) relation {
 
 // body draws a SELECT or a set operation, and an ORDER BY that would suit it.
 func (g *Generator) body(want []family, enclosing scope, outermost bool) (relation, *node) {
+	if want != nil && g.chance(15) {
+		r := g.windowed(want, enclosing)
+		return r, g.order(r.columns, scope{}, false)
+	}
 	if want == nil || g.budget <= 0 || g.chance(65) {
 		r, sortable := g.selection(want, enclosing, outermost)
 		return r, g.order(r.columns, sortable, true)
