@@ -23,6 +23,9 @@ func (b *binder) function(sc *scope, n *syntax.Call) *logical.Expr {
 	if n.Over != nil {
 		return b.windowCall(sc, n, name)
 	}
+	if name == "grouping" || name == "grouping_id" {
+		return b.groupingCall(sc, n, name)
+	}
 	if scalar.IsAggregate(name) {
 		return b.aggregateCall(sc, n, name)
 	}

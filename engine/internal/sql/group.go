@@ -16,6 +16,7 @@ type grouping struct {
 	rows    *block // FROM and WHERE
 	id      int    // of the atom that gives the keys, which is the first fold's
 	keys    []*logical.Expr
+	sets    []keySet // nil unless there are several
 	folds   []*fold
 	uses    []use
 	windows windowing
@@ -26,16 +27,17 @@ type grouping struct {
 // argument. Each fold becomes an atom, with the keys and then the parts as its columns.
 type fold struct {
 	id       int
-	distinct *logical.Expr // nil for all rows
-	valuesID int           // of the atom that gives the keys and then the distinct values
+	value    *logical.Expr // the one argument of the parts, or nil if each has its own
+	distinct bool          // each value counts once in a group
+	valuesID int           // of the atom that the parts read, whose column 0 is value
 	parts    []logical.Aggregate
 	names    []string
 }
 
 func (g *grouping) clone() *grouping {
-	c := &grouping{active: g.active, rows: g.rows.clone(), id: g.id, keys: g.keys, windows: g.windows.clone()}
+	c := &grouping{active: g.active, rows: g.rows.clone(), id: g.id, keys: g.keys, sets: g.sets, windows: g.windows.clone()}
 	for _, f := range g.folds {
-		c.folds = append(c.folds, &fold{f.id, f.distinct, f.valuesID, slices.Clip(f.parts), slices.Clip(f.names)})
+		c.folds = append(c.folds, &fold{f.id, f.value, f.distinct, f.valuesID, slices.Clip(f.parts), slices.Clip(f.names)})
 	}
 	return c
 }
@@ -54,11 +56,7 @@ type use struct {
 func (b *binder) groupBy(sc *scope, rows *block, n *syntax.Select) *grouping {
 	g := &grouping{rows: rows, id: b.newID(), active: len(n.GroupBy) > 0 || n.Having != nil}
 	sc.clause, g.windows.named = "GROUP BY", n.Windows
-	for _, item := range n.GroupBy {
-		for _, key := range fieldsOf(item) {
-			b.groupKey(sc, g, key)
-		}
-	}
+	b.groupByItems(sc, g, n.GroupBy)
 	if n.GroupByAll {
 		for _, t := range b.ungrouped(sc, rows, n.Windows) {
 			b.groupByTarget(sc, g, t)
@@ -97,10 +95,8 @@ func (b *binder) trialScope(sc *scope, rows *block) *scope {
 	return trial
 }
 
-func (b *binder) groupKey(sc *scope, g *grouping, n syntax.Expr) {
-	if row, ok := n.(*syntax.Row); ok && len(row.Fields) == 0 {
-		b.at(n).unsupported("GROUP BY ()")
-	}
+// groupKey binds a key, and returns its place.
+func (b *binder) groupKey(sc *scope, g *grouping, n syntax.Expr) int {
 	var t *target
 	if place := b.numbered(sc, n, "GROUP BY"); place >= 0 {
 		t = sc.targets[place]
@@ -108,23 +104,25 @@ func (b *binder) groupKey(sc *scope, g *grouping, n syntax.Expr) {
 		t = sc.aliased(name)
 	}
 	if t != nil {
-		b.groupByTarget(sc, g, t)
-	} else {
-		b.addGroupKey(g, b.expr(sc, n))
+		return b.groupByTarget(sc, g, t)
 	}
+	return b.addGroupKey(g, b.expr(sc, n))
 }
 
-func (b *binder) groupByTarget(sc *scope, g *grouping, t *target) {
+func (b *binder) groupByTarget(sc *scope, g *grouping, t *target) int {
 	key := b.targetValue(sc, t)
-	b.addGroupKey(g, key)
+	place := b.addGroupKey(g, key)
 	t.value = g.match(key)
+	return place
 }
 
-func (b *binder) addGroupKey(g *grouping, key *logical.Expr) {
+func (b *binder) addGroupKey(g *grouping, key *logical.Expr) int {
 	b.spend(len(g.keys))
-	if indexOf(g.keys, key) < 0 {
-		g.keys = append(g.keys, key)
+	place := indexOf(g.keys, key)
+	if place < 0 {
+		place, g.keys = len(g.keys), append(g.keys, key)
 	}
+	return place
 }
 
 // match returns a reference to the key that e is, or else e. The binder calls it on each
@@ -225,10 +223,10 @@ func filtered(at site, condition, arg *logical.Expr) *logical.Expr {
 func (b *binder) addAggregate(at site, g *grouping, name string, arg *logical.Expr, distinct bool) *logical.Expr {
 	var f *fold
 	if distinct {
-		f = b.foldOf(g, arg)
-		arg = logical.ColumnOf(f.valuesID, len(g.keys), arg.Type)
+		f = b.foldOf(g, arg, distinct)
+		arg = logical.ColumnOf(f.valuesID, 0, arg.Type)
 	} else {
-		f = b.foldOf(g, nil)
+		f = b.foldOf(g, nil, false)
 	}
 	parts, finish, err := scalar.Aggregate(name, arg)
 	at.check(err)
@@ -244,13 +242,13 @@ func (b *binder) addAggregate(at site, g *grouping, name string, arg *logical.Ex
 	return at.must(finish(results))
 }
 
-func (b *binder) foldOf(g *grouping, distinct *logical.Expr) *fold {
+func (b *binder) foldOf(g *grouping, value *logical.Expr, distinct bool) *fold {
 	for _, f := range g.folds {
-		if logical.Equal(f.distinct, distinct) {
+		if f.distinct == distinct && logical.Equal(f.value, value) {
 			return f
 		}
 	}
-	f := &fold{id: g.id, distinct: distinct, valuesID: b.newID()}
+	f := &fold{id: g.id, value: value, distinct: distinct, valuesID: b.newID()}
 	if len(g.folds) > 0 {
 		f.id = b.newID()
 	}
@@ -262,7 +260,7 @@ func (b *binder) foldOf(g *grouping, distinct *logical.Expr) *fold {
 func (b *binder) group(g *grouping, out *block) *block {
 	b.checkGrouped(g, out)
 	if len(g.folds) == 0 {
-		if f := b.foldOf(g, nil); len(g.keys) == 0 {
+		if f := b.foldOf(g, nil, false); len(g.keys) == 0 || g.sets != nil {
 			f.parts, f.names = []logical.Aggregate{{Op: ir.Counting}}, []string{"count"}
 		}
 	}
@@ -292,20 +290,47 @@ func (b *binder) group(g *grouping, out *block) *block {
 	return out
 }
 
-func (b *binder) foldBlock(g *grouping, f *fold) *block {
+func (b *binder) foldBlock(g *grouping, f *fold) logical.Relation {
+	switch {
+	case g.sets != nil:
+		return b.foldSets(g, f)
+	case f.value != nil:
+		return b.foldValues(g.keyedRows(g.keys, f), f)
+	}
+	return b.foldRows(g.keyedRows(g.keys, f), f)
+}
+
+// keyedRows returns the join with some keys as its columns, and then the value of a fold, if it has one.
+func (g *grouping) keyedRows(keys []*logical.Expr, f *fold) *block {
 	k := g.rows.clone()
-	for _, key := range g.keys {
+	for _, key := range keys {
 		k.output(g.nameOf(key), key)
 	}
-	if f.distinct != nil {
-		k.output(g.nameOf(f.distinct), f.distinct)
-		k = selectAll(&atom{id: f.valuesID, name: "distinct", input: b.grouped(k)})
-		k.selects, k.columns = k.selects[:len(g.keys)], k.columns[:len(g.keys)]
+	if f.value != nil {
+		k.output(g.nameOf(f.value), f.value)
 	}
+	return k
+}
+
+// foldRows groups k by its columns, and adds the parts of a fold.
+func (b *binder) foldRows(k *block, f *fold) *block {
 	for i, part := range f.parts {
 		k.aggregate(f.names[i], part)
 	}
 	return b.grouped(k)
+}
+
+// foldValues is foldRows for a fold whose value is the last column of rows.
+func (b *binder) foldValues(rows *block, f *fold) *block {
+	keys := len(rows.columns) - 1
+	if f.distinct {
+		rows = b.grouped(rows)
+	}
+	values := b.newAtom("distinct", rows)
+	k := selectAll(values)
+	k.selects, k.columns = k.selects[:keys], k.columns[:keys]
+	parts := mapping(func(*logical.Expr) *logical.Expr { return values.column(keys) }).aggregates(f.parts)
+	return b.foldRows(k, &fold{parts: parts, names: f.names})
 }
 
 // grouped groups k by its Select. Where equal values differ as machine values, as 1 day and 24 hours

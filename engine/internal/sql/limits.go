@@ -7,3 +7,6 @@ const (
 	// maxWork bounds the terms and columns that the binder visits in all.
 	maxWork = 1 << 25
 )
+
+// maxGroupingSets is the sets of a CUBE of eight keys.
+const maxGroupingSets = 256

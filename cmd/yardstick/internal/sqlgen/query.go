@@ -79,8 +79,8 @@ func (g *Generator) query(want []family, enclosing scope) relation {
 
 // body draws a SELECT or a set operation, and an ORDER BY that would suit it.
 func (g *Generator) body(want []family, enclosing scope, outermost bool) (relation, *node) {
-	if want != nil && g.chance(15) {
-		r := g.windowed(want, enclosing)
+	if want != nil && g.chance(20) {
+		r := pick(g, []func([]family, scope) relation{g.windowed, g.windowed, g.rolledUp})(want, enclosing)
 		return r, g.order(r.columns, scope{}, false)
 	}
 	if want == nil || g.budget <= 0 || g.chance(65) {

@@ -16,12 +16,9 @@ type window struct {
 // windowed draws a SELECT with window functions or DISTINCT ON.
 func (g *Generator) windowed(want []family, enclosing scope) relation {
 	from, s, rows := g.filtered(pick(g, []int{1, 1, 2}), enclosing)
-	var w window
-	var inner, keys []*node
-	for _, f := range slices.Concat(want, []family{integer, g.someFamily(s)}) {
-		v, name := g.expr(f, s, g.skewed(2)), g.name("v")
-		inner, w.values = append(inner, form("{} AS "+name, v.node)), append(w.values, value{node: leaf(name), shape: v.shape})
-	}
+	inner, values := g.namedValues(slices.Concat(want, []family{integer, g.someFamily(s)}), s)
+	w := window{values: values}
+	var keys []*node
 	for _, i := range g.rand.Perm(len(w.values)) {
 		keys = append(keys, g.sortKey(w.values[i]))
 	}
@@ -47,8 +44,18 @@ func (g *Generator) windowed(want []family, enclosing scope) relation {
 		c := Column{Name: g.name("c"), shape: v.shape}
 		items, r.columns = append(items, form("{} AS "+c.Name, v.node)), append(r.columns, c)
 	}
-	r.node = form("SELECT * FROM ("+head+"{} FROM (SELECT {}{}){})", list(", ", items...), list(", ", inner...), from, tail)
+	r.node = form("SELECT * FROM ("+head+"{} FROM (SELECT {}{}){})", list(", ", items...), inner, from, tail)
 	return r
+}
+
+// namedValues draws a select list, and returns its columns as the query around it sees them.
+func (g *Generator) namedValues(want []family, s scope) (_ *node, values []value) {
+	var items []*node
+	for _, f := range want {
+		v, name := g.expr(f, s, g.skewed(2)), g.name("v")
+		items, values = append(items, form("{} AS "+name, v.node)), append(values, value{node: leaf(name), shape: v.shape})
+	}
+	return list(", ", items...), values
 }
 
 func (g *Generator) sortKey(v value) *node {
