@@ -51,6 +51,7 @@ const (
 	Sum
 	Min
 	Max
+	Deviations // the sum of the squared distances of floats from their mean, or 0 for none
 )
 
 // Amount is a whole number for each row: a column, or Constant if that is NoColumn.

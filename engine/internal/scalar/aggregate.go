@@ -29,6 +29,11 @@ var aggregates = []aggregate{
 		func(x *logical.Expr) ([]logical.Aggregate, finisher) { return sum(cast(x, boolean)) }},
 	{"sum", "`(x)`: a HUGEINT for integers and booleans, a DECIMAL(38,s) for decimals, a DOUBLE for floats.", sum},
 	{"avg mean", "`(x)`: a DOUBLE, from the exact sum of integers and decimals.", average},
+	{"var_samp variance", "`(x)`: the variance of a sample, as a DOUBLE. NULL for fewer than two values.", variance("var_samp", 1, false)},
+	{"var_pop", "`(x)`: the variance of a population. Both are from exact sums for integers and decimals of up to 64 bits. " +
+		"Other numbers are held in memory, and sorted by group.", variance("var_pop", 0, false)},
+	{"stddev_samp stddev", "`(x)`: the square root of `var_samp`.", variance("stddev_samp", 1, true)},
+	{"stddev_pop", "`(x)`: the square root of `var_pop`.", variance("stddev_pop", 0, true)},
 	{"min any_value arbitrary", "`(x)`: the least value.",
 		func(x *logical.Expr) ([]logical.Aggregate, finisher) { return extremum(ir.Min, x) }},
 	{"max", "`(x)`: the greatest value.",

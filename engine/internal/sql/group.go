@@ -221,15 +221,16 @@ func filtered(at site, condition, arg *logical.Expr) *logical.Expr {
 }
 
 func (b *binder) addAggregate(at site, g *grouping, name string, arg *logical.Expr, distinct bool) *logical.Expr {
+	parts, finish, err := scalar.Aggregate(name, arg)
+	at.check(err)
 	var f *fold
-	if distinct {
+	if distinct || slices.ContainsFunc(parts, isDeviations) {
 		f = b.foldOf(g, arg, distinct)
-		arg = logical.ColumnOf(f.valuesID, 0, arg.Type)
+		parts, finish, err = scalar.Aggregate(name, logical.ColumnOf(f.valuesID, 0, arg.Type))
+		at.check(err)
 	} else {
 		f = b.foldOf(g, nil, false)
 	}
-	parts, finish, err := scalar.Aggregate(name, arg)
-	at.check(err)
 	results := make([]*logical.Expr, len(parts))
 	for i, part := range parts {
 		b.spend(len(f.parts))
@@ -326,11 +327,28 @@ func (b *binder) foldValues(rows *block, f *fold) *block {
 	if f.distinct {
 		rows = b.grouped(rows)
 	}
-	values := b.newAtom("distinct", rows)
-	k := selectAll(values)
+	k := selectAll(b.newAtom(choose(f.distinct, "distinct", "values"), rows))
+	parts := mapping(func(*logical.Expr) *logical.Expr { return k.selects[keys] }).aggregates(f.parts)
+	if i := slices.IndexFunc(parts, isDeviations); i >= 0 {
+		k = b.withDeviations(k, keys, parts[i].Arg)
+		parts = mapping(func(*logical.Expr) *logical.Expr { return k.selects[keys] }).aggregates(f.parts)
+		parts[i] = logical.Aggregate{Op: ir.Max, Arg: k.selects[len(k.selects)-1]}
+	}
 	k.selects, k.columns = k.selects[:keys], k.columns[:keys]
-	parts := mapping(func(*logical.Expr) *logical.Expr { return values.column(keys) }).aggregates(f.parts)
 	return b.foldRows(k, &fold{parts: parts, names: f.names})
+}
+
+func isDeviations(part logical.Aggregate) bool { return part.Op == scalar.Deviations }
+
+// withDeviations gives each row of k, as its last column, the deviations of x in the group of its first columns.
+func (b *binder) withDeviations(k *block, keys int, x *logical.Expr) *block {
+	call := newCall("deviations", logical.Deviations, x.Type)
+	call.Arg = k.expose(x)
+	w := &logical.Window{Input: k, Calls: []logical.WindowCall{call}}
+	for _, key := range k.selects[:keys] {
+		w.Partition = append(w.Partition, k.expose(scalar.Key(key)))
+	}
+	return b.over(w)
 }
 
 // grouped groups k by its Select. Where equal values differ as machine values, as 1 day and 24 hours

@@ -59,7 +59,7 @@ func slips(x, y string) int {
 
 // absentFunctions has functions of DuckDB that are refused by name: those that people ask for, and
 // those that would pass for a misspelling of another.
-var absentFunctions = strings.Fields(`stddev stddev_pop stddev_samp variance var_pop var_samp covar_pop covar_samp corr regr_avgx regr_avgy regr_count
+var absentFunctions = strings.Fields(`covar_pop covar_samp corr regr_avgx regr_avgy regr_count
 	regr_intercept regr_r2 regr_slope regr_sxx regr_sxy regr_syy median quantile quantile_cont quantile_disc percentile_cont
 	percentile_disc mode arg_min arg_max argmin argmax min_by max_by first last string_agg group_concat listagg list array_agg
 	product bit_and bit_or bit_xor bit_count approx_count_distinct

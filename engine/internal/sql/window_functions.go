@@ -96,7 +96,9 @@ func (b *binder) valueFunction(sc *scope, o *over, n *syntax.Call, call logical.
 	return o.at.must(scalar.Case(scalar.And(moves, scalar.IsNull(b.addCall(o, call))), otherwise, value))
 }
 
-var windowAggregates = map[ir.MeasureOp]logical.WindowFunc{ir.Counting: logical.Count, ir.Sum: logical.Sum, ir.Min: logical.Min, ir.Max: logical.Max}
+var windowAggregates = map[ir.MeasureOp]logical.WindowFunc{
+	ir.Counting: logical.Count, ir.Sum: logical.Sum, ir.Min: logical.Min, ir.Max: logical.Max, scalar.Deviations: logical.Deviations,
+}
 
 func (b *binder) windowAggregate(sc *scope, o *over, n *syntax.Call, name string) *logical.Expr {
 	b.checkNoNullsClause(n)

@@ -17,6 +17,8 @@ func (t *task) aggregate(call *logical.WindowCall, out *result) {
 		t.extreme(arg, call.Func == logical.Max, out)
 	case call.Distinct != logical.NoColumn:
 		t.distinct(call, arg, out)
+	case call.Func == logical.Deviations:
+		fold(t, momentsMonoid, momentsAt(arg), func(place int, m moments) { out.F64[t.rows[place]] = m.deviations })
 	case call.Func == logical.Count:
 		t.count(arg, func(row int32, count int) { out.I64[row] = int64(count) })
 	default:

@@ -26,16 +26,12 @@ func (t *task) distinct(call *logical.WindowCall, arg *column.Column, out *resul
 	switch {
 	case call.Func == logical.Count:
 		b.changed, write = func(int, bool) {}, func(row int32) { out.I64[row] = int64(b.distinct) }
+	case call.Func == logical.Deviations:
+		all := foldBag(b, momentsMonoid, momentsAt(arg))
+		write = func(row int32) { out.F64[row] = all.all().deviations }
 	case arg.Type.Kind() == types.KindFloat:
-		sums := newTree(t.scope, floatSum, max(count, 1), func(int) float64 { return 0 })
-		b.changed = func(place int, present bool) {
-			value := 0.0
-			if present {
-				value = arg.F64[place]
-			}
-			sums.set(int(codes.I32[place]), value)
-		}
-		write = func(row int32) { out.F64[row] = sums.all() }
+		all := foldBag(b, floatSum, func(place int) float64 { return arg.F64[place] })
+		write = func(row int32) { out.F64[row] = all.all() }
 	default:
 		var sum total
 		b.changed = func(place int, present bool) {
@@ -50,8 +46,21 @@ func (t *task) distinct(call *logical.WindowCall, arg *column.Column, out *resul
 	t.each(func(place int, _ span) {
 		b.slideTo(place)
 		write(t.rows[place])
-		out.nulls[t.rows[place]] = b.distinct == 0
+		out.nulls[t.rows[place]] = b.distinct == 0 && call.Func == logical.Sum
 	})
+}
+
+// foldBag returns a tree that has, from now on, a leaf for each value that is in the bag.
+func foldBag[T comparable](b *bag, m monoid[T], leaf func(place int) T) *tree[T] {
+	values := newTree(b.scope, m, max(len(b.counts), 1), func(int) T { return m.none })
+	b.changed = func(place int, present bool) {
+		value := m.none
+		if present {
+			value = leaf(place)
+		}
+		values.set(int(b.codes.I32[place]), value)
+	}
+	return values
 }
 
 func (b *bag) slideTo(place int) {

@@ -1,6 +1,7 @@
 package window
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -71,7 +72,7 @@ func randomWindow(r *rand.Rand, input *column.Table) *logical.Window {
 		}
 		return logical.Amount{Column: logical.NoColumn, Constant: least + r.Int64N(6)}
 	}
-	for f := logical.RowNumber; f <= logical.Max; f++ {
+	for f := logical.RowNumber; f <= logical.Deviations; f++ {
 		c := logical.WindowCall{Func: f, Arg: anyColumn, Distinct: logical.NoColumn, Amount: amount(-2), IgnoreNulls: r.IntN(2) == 0}
 		c.Frame = logical.Frame{Unit: logical.FrameUnit(r.IntN(3)), Exclude: logical.Exclusion(r.IntN(2) * r.IntN(4))}
 		for _, b := range []*logical.Bound{&c.Frame.Start, &c.Frame.End} {
@@ -91,6 +92,8 @@ func randomWindow(r *rand.Rand, input *column.Table) *logical.Window {
 			c.Type = double
 		case logical.Lag, logical.Lead, logical.NthValue, logical.LastValue, logical.Min, logical.Max:
 			c.Type = input.Columns[anyColumn].Type
+		case logical.Deviations:
+			c.Arg, c.Type = floatColumn, double
 		case logical.Sum:
 			c.Arg, c.Type = intColumn, types.Of(types.Int128)
 			if r.IntN(2) == 0 {
@@ -238,6 +241,12 @@ func naiveAggregate(f logical.WindowFunc, values []types.Value) (result types.Va
 	switch {
 	case f == logical.Count:
 		return types.Value{Int: int64(len(values))}
+	case f == logical.Deviations:
+		for _, v := range values {
+			distance := v.Float - naiveAggregate(logical.Sum, values).Float/float64(len(values))
+			result.Float += distance * distance
+		}
+		return result
 	case len(values) == 0:
 		return null
 	case f == logical.Min:
@@ -267,7 +276,9 @@ func TestEvaluateAgreesWithTheDefinition(t *testing.T) {
 	eachRandomWindow(t, func(seed uint64, input *column.Table, n naive) {
 		for i, c := range Evaluate(columntest.Scope(t, 3), input, n.Window) {
 			for row := range input.Rows {
-				if got, want := c.Value(row), n.value(n.Calls[i], row); !same(got, want) {
+				got, want := c.Value(row), n.value(n.Calls[i], row)
+				rounded := n.Calls[i].Func == logical.Deviations && !got.Null && math.Abs(got.Float-want.Float) < 1e-12
+				if !rounded && !same(got, want) {
 					t.Fatalf("seed %d, %+v, row %d: got %v, want %v", seed, n.Calls[i], row, got, want)
 				}
 			}

@@ -73,6 +73,9 @@ func (g *Generator) approximation(rows scope, grouped bool) value {
 		return g.call(float, inexactCalls, s, 1)
 	}
 	x := g.expr(pick(g, []family{integer, integer, decimal, float}), s, 1)
+	if g.chance(40) {
+		return g.spread(s)
+	}
 	if x.bound > 1e12 {
 		x.node = g.argument("small", s, 1)
 	}
