@@ -10,6 +10,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/column/columntest"
 	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
 
@@ -37,7 +38,7 @@ type naive struct {
 	values [][]types.Value
 }
 
-func randomInput(t *testing.T, r *rand.Rand) (*column.Table, [][]types.Value) {
+func randomInput(scope *mem.Scope, r *rand.Rand) (*column.Table, [][]types.Value) {
 	n, nulls := r.IntN(40), r.IntN(2)*20
 	ts := []types.Type{anyTypes[r.IntN(len(anyTypes))], bigint, anyTypes[r.IntN(len(anyTypes))], bigint, double, bigint, bigint, bigint}
 	values := make([][]types.Value, len(ts))
@@ -54,7 +55,7 @@ func randomInput(t *testing.T, r *rand.Rand) (*column.Table, [][]types.Value) {
 			values[c] = append(values[c], v)
 		}
 	}
-	table, scope := &column.Table{Rows: n}, columntest.Scope(t, 1)
+	table := &column.Table{Rows: n}
 	for c, typ := range ts {
 		table.Columns = append(table.Columns, column.FromValues(scope, typ, values[c]))
 	}
@@ -262,19 +263,21 @@ func naiveAggregate(f logical.WindowFunc, values []types.Value) (result types.Va
 	return result
 }
 
-func eachRandomWindow(t *testing.T, check func(seed uint64, input *column.Table, n naive)) {
+func eachRandomWindow(t *testing.T, check func(scope *mem.Scope, seed uint64, input *column.Table, n naive)) {
 	defer func(rows int) { cost.TaskRows = rows }(cost.TaskRows)
 	cost.TaskRows = 8
+	scope := columntest.Scope(t, 3)
 	for seed := range uint64(400) {
 		r := rand.New(rand.NewPCG(seed, 0))
-		input, values := randomInput(t, r)
-		check(seed, input, naive{randomWindow(r, input), values})
+		input, values := randomInput(scope, r)
+		check(scope, seed, input, naive{randomWindow(r, input), values})
+		scope.Close()
 	}
 }
 
 func TestEvaluateAgreesWithTheDefinition(t *testing.T) {
-	eachRandomWindow(t, func(seed uint64, input *column.Table, n naive) {
-		for i, c := range Evaluate(columntest.Scope(t, 3), input, n.Window) {
+	eachRandomWindow(t, func(scope *mem.Scope, seed uint64, input *column.Table, n naive) {
+		for i, c := range Evaluate(scope, input, n.Window) {
 			for row := range input.Rows {
 				got, want := c.Value(row), n.value(n.Calls[i], row)
 				rounded := n.Calls[i].Func == logical.Deviations && !got.Null && math.Abs(got.Float-want.Float) < 1e-12
@@ -287,7 +290,7 @@ func TestEvaluateAgreesWithTheDefinition(t *testing.T) {
 }
 
 func TestTopKeepsJustTheFirstRows(t *testing.T) {
-	eachRandomWindow(t, func(seed uint64, input *column.Table, n naive) {
+	eachRandomWindow(t, func(scope *mem.Scope, seed uint64, input *column.Table, n naive) {
 		n.Calls, n.Top = n.Calls[seed%2:][:1], int64(1+seed%7)
 		var want []int32
 		for row := range input.Rows {
@@ -295,7 +298,7 @@ func TestTopKeepsJustTheFirstRows(t *testing.T) {
 				want = append(want, int32(row))
 			}
 		}
-		if got := Top(columntest.Scope(t, 3), input, n.Window); !slices.Equal(got, want) {
+		if got := Top(scope, input, n.Window); !slices.Equal(got, want) {
 			t.Fatalf("seed %d: got %v, want %v", seed, got, want)
 		}
 	})
