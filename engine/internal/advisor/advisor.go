@@ -31,6 +31,8 @@ type Advisor struct {
 	end      context.CancelFunc
 	wake     chan struct{} // ends the builder's sleep
 
+	building sync.Mutex // held for each build, since the store takes one at a time
+
 	mu        sync.Mutex
 	wishes    map[storage.Recipe]*wish
 	queries   int       // that are running

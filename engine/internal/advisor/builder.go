@@ -21,8 +21,10 @@ func (a *Advisor) buildAll() {
 		case w == nil:
 			a.sleep(a.lifetime, max(cost.IdleDelay, time.Millisecond))
 		default:
+			a.building.Lock()
 			started := time.Now()
 			err := a.store.BuildOptional(a.lifetime, w.recipe, w.since, a.pacer())
+			a.building.Unlock()
 			a.finish(w.recipe, time.Since(started), err)
 		}
 	}

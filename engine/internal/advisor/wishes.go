@@ -17,6 +17,7 @@ type Wishes struct {
 	since     storage.Time
 	recipes   []storage.Recipe // in the order of their first wish
 	saved     map[storage.Recipe]float64
+	tried     map[storage.Recipe]bool // by BuildRepaid
 }
 
 // Begin notes that a query has started, and returns its wishes, which must be ended. Repeat says that

@@ -84,6 +84,8 @@ func (r *Run) compute(relation logical.Relation) *storage.Table {
 		return r.union(relation, noLimit)
 	case *logical.Sort:
 		return storage.Intermediate(r.sort(relation))
+	case *logical.Recursive:
+		return r.recursion(relation, noLimit)
 	case *logical.Window:
 		return r.window(relation)
 	case *logical.Block:

@@ -25,6 +25,8 @@ func (r *Run) planOnly(relation logical.Relation, w want) {
 		default:
 			r.planOnly(relation.Input, want{limit: wanted(relation), coded: w.coded})
 		}
+	case *logical.Recursive:
+		r.recursion(relation, 0)
 	case *logical.Window:
 		r.planOnly(relation.Input, want{limit: noLimit, coded: true})
 		r.noteWindow(relation)
@@ -40,7 +42,7 @@ func (r *Run) planOnly(relation logical.Relation, w want) {
 				w.limit = noLimit
 			}
 			w.coded = w.coded || relation.Grouped
-			tables, _ := r.inputs(relation, firstTry(w.limit))
+			tables, _ := r.inputs(relation, firstTry(relation, w.limit))
 			r.planned = relation
 			r.joinTables(relation, tables, w)
 			r.planned = nil

@@ -32,6 +32,8 @@ func (r *Run) atLeast(relation logical.Relation, limit int64) *storage.Table {
 	switch relation := relation.(type) {
 	case *logical.Union:
 		t = r.union(relation, limit)
+	case *logical.Recursive:
+		t = r.recursion(relation, limit)
 	case *logical.Block:
 		t = r.block(relation, limit)
 	}
@@ -57,6 +59,8 @@ func (r *Run) canStop(relation logical.Relation) bool {
 	switch relation := relation.(type) {
 	case *logical.Union:
 		return slices.ContainsFunc(relation.Inputs, func(input logical.Relation) bool { return !readsStored(input) })
+	case *logical.Recursive:
+		return true
 	case *logical.Block:
 		if isProjection(relation) {
 			return r.canStop(relation.Atoms[0].Input)
@@ -88,16 +92,19 @@ func (r *Run) mayStopInputs(b *logical.Block, limit int64) bool {
 }
 
 // firstTry returns how many rows of each Inner atom a block is tried on first.
-func firstTry(limit int64) int64 {
+func firstTry(b *logical.Block, limit int64) int64 {
 	if limit == noLimit {
 		return noLimit
+	}
+	if readsRecursion(b) { // each further row may take a round, and a round may fail
+		return max(limit, 1)
 	}
 	return max(limit, firstTryRows)
 }
 
 // collectAtLeast computes limit or more of a monotone block's rows, or else all of them.
 func (r *Run) collectAtLeast(b *logical.Block, limit int64) *column.Table {
-	for rows := firstTry(limit); ; rows *= tryGrowth {
+	for rows := firstTry(b, limit); ; rows *= tryGrowth {
 		tables, whole := r.inputs(b, rows)
 		result := r.inOwnScope(func() *column.Table { return r.collect(b, tables, limit) })
 		if limit == noLimit {

@@ -68,6 +68,8 @@ func inputsOf(relation logical.Relation) (inputs []logical.Relation) {
 		inputs = append(inputs, relation.Input)
 	case *logical.Window:
 		inputs = append(inputs, relation.Input)
+	case *logical.Recursive:
+		inputs = append(inputs, relation.Seed, relation.Step)
 	case *logical.Union:
 		inputs = relation.Inputs
 	case *logical.Block:

@@ -18,7 +18,7 @@ import (
 	"github.com/trefoil-engine/trefoil/ir"
 )
 
-// Relation is a bag of rows: a *Scan, *Values, *Block, *Union, *Sort or *Window.
+// Relation is a bag of rows: a *Scan, *Values, *Block, *Union, *Sort, *Window, *Recursive or *Previous.
 type Relation interface {
 	Fields() []types.Field
 }

@@ -51,8 +51,11 @@ func isFloat(e *logical.Expr) bool { return e.Type.Kind() == types.KindFloat }
 
 // demandThrough returns what a relation other than a block asks of its inputs.
 func demandThrough(r logical.Relation, d demand) demand {
-	if _, is := r.(*logical.Window); is {
+	switch r := r.(type) {
+	case *logical.Window:
 		return demand{repeats: true, zeros: true}
+	case *logical.Recursive:
+		return demand{repeats: !r.Distinct, zeros: true, grouped: r.Distinct}
 	}
 	if s, is := r.(*logical.Sort); is && (s.Offset > 0 || s.Limit != 1 || len(s.Keys) > 0) {
 		d.repeats = true

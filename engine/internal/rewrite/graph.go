@@ -28,6 +28,8 @@ func shallowCopy(r logical.Relation) logical.Relation {
 	switch r := r.(type) {
 	case *logical.Sort:
 		return &logical.Sort{Input: r.Input, Keys: slices.Clone(r.Keys), Offset: r.Offset, Limit: r.Limit}
+	case *logical.Recursive:
+		return new(*r)
 	case *logical.Window:
 		return r.Over(r.Input)
 	case *logical.Union:
@@ -50,6 +52,10 @@ func inputs(r logical.Relation) iter.Seq[*logical.Relation] {
 		switch r := r.(type) {
 		case *logical.Sort:
 			yield(&r.Input)
+		case *logical.Recursive:
+			if yield(&r.Seed) {
+				yield(&r.Step)
+			}
 		case *logical.Window:
 			yield(&r.Input)
 		case *logical.Union:

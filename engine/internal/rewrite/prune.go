@@ -91,6 +91,11 @@ func (p *pruner) narrow(r logical.Relation) {
 				p.need(branch, c)
 			}
 		}
+	case *logical.Recursive:
+		for c := range r.Fields() {
+			p.need(r.Seed, c)
+			p.need(r.Step, c)
+		}
 	case *logical.Window:
 		p.narrowWindow(r)
 	case *logical.Block:

@@ -88,6 +88,8 @@ func relationsOf(r logical.Relation) []logical.Relation {
 			inputs = []logical.Relation{r.Input}
 		case *logical.Window:
 			inputs = []logical.Relation{r.Input}
+		case *logical.Recursive:
+			inputs = []logical.Relation{r.Seed, r.Step}
 		case *logical.Union:
 			inputs = r.Inputs
 		case *logical.Block:

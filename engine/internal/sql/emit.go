@@ -23,6 +23,10 @@ func (b *binder) emit(r logical.Relation) logical.Relation {
 		result = &sort
 	case *logical.Window:
 		result = r.Over(b.emit(r.Input))
+	case *logical.Recursive:
+		recursive := *r
+		recursive.Seed, recursive.Step = b.emit(r.Seed), b.emit(r.Step)
+		result = &recursive
 	default:
 		return r
 	}

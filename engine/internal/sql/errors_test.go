@@ -50,7 +50,7 @@ var refusals = [][2]string{
 	{"‸SHOW TABLES", "SHOW TABLES"},
 	{"‸DESCRIBE r", "DESCRIBE"},
 	{"SELECT * FROM (‸SUMMARIZE r)", "SUMMARIZE"},
-	{"‸WITH RECURSIVE w AS (SELECT 1) TABLE w", "WITH RECURSIVE"},
+	{"SELECT (WITH RECURSIVE w AS (SELECT k ‸UNION TABLE w) TABLE w) FROM r", "a recursive query that refers to an outer query"},
 	{"PIVOT r ON ‸k", "a PIVOT that finds its own values"},
 	{"SELECT k FROM r LIMIT ‸(SELECT 1)", "a subquery in LIMIT"},
 	{"SELECT * FROM ‸generate_series(1, 2)", "the table function generate_series"},

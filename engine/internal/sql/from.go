@@ -157,6 +157,7 @@ func (b *binder) find(sc *scope, name string) logical.Relation {
 	key := strings.ToLower(name)
 	for s := sc; s != nil; s = s.parent {
 		if r := s.ctes[key]; r != nil {
+			s.cteRead = true
 			return r
 		}
 	}
@@ -237,16 +238,18 @@ func (b *binder) with(outer *scope, n *syntax.With) *scope {
 	if n == nil {
 		return outer
 	}
-	if n.Recursive {
-		b.at(n).unsupported("WITH RECURSIVE")
-	}
 	sc := &scope{parent: outer, ctes: map[string]logical.Relation{}}
 	for _, named := range n.Queries {
 		name, key := named.Name.Text, strings.ToLower(named.Name.Text)
 		if sc.ctes[key] != nil {
 			b.at(named.Name).errorf("WITH names %q twice", name)
 		}
-		sc.ctes[key] = b.renamed(b.query(sc, named.Query), name, named.Columns)
+		if n.Recursive {
+			sc.ctes[key] = b.recursive(sc, named)
+		}
+		if sc.ctes[key] == nil {
+			sc.ctes[key] = b.renamed(b.query(sc, named.Query), name, named.Columns)
+		}
 	}
 	return sc
 }

@@ -20,6 +20,7 @@ type column struct {
 type scope struct {
 	parent   *scope
 	ctes     map[string]logical.Relation // by lower-case name
+	cteRead  bool                        // one of them has been named
 	columns  []column
 	targets  []*target        // the select list, whose aliases name what the columns do not
 	resolved int              // how many names have been found here

@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/trefoil-engine/trefoil/engine/internal/clock"
@@ -48,6 +49,11 @@ func (v *View) Has(r Recipe) bool {
 		e = v.find(r)
 	}
 	return e != nil
+}
+
+// ForgetAbsences has the view look again for what it has not found. No block may be running.
+func (v *View) ForgetAbsences() {
+	maps.DeleteFunc(v.seen, func(_ Recipe, e *entry) bool { return e == nil })
 }
 
 func (v *View) find(r Recipe) *entry {

@@ -21,6 +21,9 @@ func (g *Generator) Query() Query {
 	if g.chance(4) {
 		return pick(g, []func() Query{g.chainedValues, g.unjoinedFault, g.separateExtremes})()
 	}
+	if g.chance(3) {
+		return g.recursion()
+	}
 	named := g.named
 	defer func() { g.named = named }()
 	with := nothing
