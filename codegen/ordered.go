@@ -67,6 +67,10 @@ func (f *function) partTotal(e *ir.Expr) value {
 
 func (f *function) partRows(leaf, row *ir.Var, rest func()) {
 	p := f.parts[leaf]
+	if f.dividing { // a skip must stay within the share too
+		p.start, p.end = f.share(p.start, p.end)
+		f.dividing = false
+	}
 	f.count(p.start, p.end, "each row between the limits", func(i string) {
 		if leaf.Trie.Ordered().Second != nil {
 			seconds := f.input(Input{Role: LevelSecond, Trie: leaf.Trie}, "[]int64")

@@ -92,7 +92,7 @@ func TestAFullJoinComputesEachInputOnce(t *testing.T) {
 func TestHeavyKeysAreDivided(t *testing.T) {
 	const rows = 40_000
 	for _, backend := range []engine.Settings{interpreted, {Backend: engine.BackendPlugin}} {
-		backend.Threads = 3
+		backend.Threads, backend.JoinOrder = 5, engine.JoinOrderWritten
 		e := open(t, engine.Options{Settings: backend})
 		// Every other point points at 0, and 0 points at all of them.
 		ints(t, e, "edge", "a b", 2*rows, func(i int) []int64 {
@@ -100,12 +100,15 @@ func TestHeavyKeysAreDivided(t *testing.T) {
 			return [][]int64{{0, point}, {point, (point + 1) * (point % 2)}}[i%2]
 		})
 		ints(t, e, "span", "lo hi", 2, func(i int) []int64 { return []int64{int64(i), rows - int64(i)} })
+		ints(t, e, "point", "x", 16, func(i int) []int64 { return []int64{int64(rows + i)} })
+		ints(t, e, "nested", "lo hi", rows, func(i int) []int64 { return []int64{int64(i), int64(i + 2*rows*max(1-i%1000, 0))} })
 		for sql, want := range map[string]string{
+			"SELECT count(*), sum(hi - x) FROM point JOIN nested ON x BETWEEN lo AND hi":                                                "640\t38075200",
 			"SELECT count(*), sum(x.a + y.a + z.a) FROM edge x JOIN edge y ON x.b = y.a JOIN edge z ON y.b = z.a AND z.b = x.a":         "60000\t2400060000",
 			"SELECT sum(n), sum(top) FROM (SELECT count(*) AS n, max(b) AS top FROM span JOIN edge ON b BETWEEN lo AND hi GROUP BY lo)": "139998\t79999",
 		} {
 			expect(t, e, sql, want)
-			if code := explain(t, e, engine.Settings{}, sql, "").Go; !strings.Contains(code, "heavy key") {
+			if code := explain(t, e, engine.Settings{JoinOrder: backend.JoinOrder}, sql, "").Go; !strings.Contains(code, "heavy key") {
 				t.Errorf("%s\nhas no loop to divide:\n%s", sql, code)
 			}
 		}

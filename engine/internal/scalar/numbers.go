@@ -35,14 +35,10 @@ func abs(name string, args []*logical.Expr) *logical.Expr {
 		least, _ := x.Type.Bounds()
 		overflows := isInteger(x.Type)
 		impl := func(v int64) int64 { return inRange(max(v, -v), v != least || !overflows) }
-		return apply(logical.Func{Name: typed(name, x.Type), Impl: impl, Fallible: overflows}, x.Type, x)
+		image := func(r logical.Range) (logical.Range, bool) { return logical.Range{Hi: max(-r.Lo, r.Hi)}, r.Lo > least }
+		return apply(logical.Func{Name: typed(name, x.Type), Impl: impl, Fallible: overflows, Image: image}, x.Type, x)
 	}
-	e := mapExact(typed(name, x.Type), x, x.Type, isInteger(x.Type), func(v types.Wide) types.Wide { return inRange(signed(false, magnitude(v))) })
-	if e.Op == logical.OpCall && e.Type.Kind() == types.KindInt {
-		least, _ := e.Type.Bounds()
-		e.Func.Image = func(r logical.Range) (logical.Range, bool) { return logical.Range{Hi: max(-r.Lo, r.Hi)}, r.Lo > least }
-	}
-	return e
+	return mapExact(typed(name, x.Type), x, x.Type, isInteger(x.Type), func(v types.Wide) types.Wide { return inRange(signed(false, magnitude(v))) })
 }
 
 // mapExact applies f to the machine values of an exact x, for a result of the same kind. If that may
