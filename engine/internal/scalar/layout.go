@@ -213,7 +213,7 @@ func (r *reading) readWord(s *scanner, letter byte) bool {
 	case 'z':
 		zone := scanner{s.take(len(s.rest) - len(strings.TrimLeft(s.rest, "+-:0123456789Z")))}
 		given := zone.rest != ""
-		offset, ok := zone.zone()
+		offset, ok := zone.zone(false)
 		r.micros -= offset
 		return ok && given
 	}
