@@ -14,17 +14,14 @@ import (
 // to the source of the Arrow packages that the module uses on arm64. The linker
 // would take a misspelt name for a new variable.
 func TestEveryNEONRoutineIsReplaced(t *testing.T) {
-	list := exec.CommandContext(t.Context(), "go", "list", "-e", "-deps", "-f",
-		`{{.ImportPath}};{{.Dir}};{{join .SFiles " "}};{{join .GoFiles " "}}`, "github.com/trefoil-engine/trefoil/...")
-	list.Env = append(os.Environ(), "GOOS=darwin", "GOARCH=arm64", "CGO_ENABLED=0")
-	out, err := list.Output()
-	if err != nil {
-		t.Fatal(err)
-	}
+	// An internal package that no other reaches serves only tests, and is in nobody's program.
+	roots := slices.DeleteFunc(strings.Fields(listForARM(t, "github.com/trefoil-engine/trefoil/...")),
+		func(name string) bool { return strings.Contains(name, "/internal/") })
+	out := listForARM(t, append([]string{"-deps", "-f", `{{.ImportPath}};{{.Dir}};{{join .SFiles " "}};{{join .GoFiles " "}}`}, roots...)...)
 	ours := read(t, ".", "neon_arm64.go")
 	choice := regexp.MustCompile(`(?m)^\s*(\w+)[\w.]* = \w+(NEON|_neon)$`)
 	var seen []string
-	for line := range strings.Lines(string(out)) {
+	for line := range strings.Lines(out) {
 		fields := strings.Split(line, ";")
 		name, dir, assembly, files := fields[0], fields[1], fields[2], strings.Fields(fields[3])
 		if !strings.HasPrefix(name, "github.com/apache/arrow/") || !strings.Contains(assembly, "neon") {
@@ -47,6 +44,17 @@ func TestEveryNEONRoutineIsReplaced(t *testing.T) {
 	if imports, err := exec.CommandContext(t.Context(), "go", "list", "-f", "{{.Imports}}", "../..").Output(); !strings.Contains(string(imports), "internal/neon") {
 		t.Errorf("arrowio does not import this package; error %v", err)
 	}
+}
+
+func listForARM(t *testing.T, args ...string) string {
+	t.Helper()
+	list := exec.CommandContext(t.Context(), "go", append([]string{"list", "-e"}, args...)...)
+	list.Env = append(os.Environ(), "GOOS=darwin", "GOARCH=arm64", "CGO_ENABLED=0")
+	out, err := list.Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(out)
 }
 
 func read(t *testing.T, dir string, names ...string) string {
