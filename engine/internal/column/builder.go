@@ -3,6 +3,7 @@ package column
 import (
 	"github.com/apache/arrow/go/v17/arrow/bitutil"
 
+	"github.com/trefoil-engine/trefoil/engine/internal/kernel"
 	"github.com/trefoil-engine/trefoil/engine/internal/mem"
 	"github.com/trefoil-engine/trefoil/engine/internal/types"
 )
@@ -89,6 +90,7 @@ func (v *Vector) stringBytes(n int) (size int) {
 
 // packStrings copies len(offsets)-1 strings into bytes from offsets[0] on, and sets the other offsets.
 func packStrings[T int32 | int64](offsets []T, bytes []byte, v *Vector) {
+	kernel.PrefetchText(v.Strings[:len(offsets)-1])
 	end := offsets[0]
 	for i, text := range v.Strings[:len(offsets)-1] {
 		if !v.IsNull(i) {

@@ -36,6 +36,7 @@ func (t *table) fold(m int, v *column.Vector, n int) {
 	case kind == types.KindWide:
 		keepWides(state.Wides, groups, v.Wides, op == ir.Min)
 	case kind == types.KindString:
+		kernel.PrefetchText(v.Strings[:len(groups)])
 		keepOrdered(state.Strings, groups, v.Strings, op == ir.Min)
 	default:
 		keepOrdered(state.Ints, groups, v.Ints, op == ir.Min)

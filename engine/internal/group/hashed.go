@@ -138,6 +138,7 @@ const nullWord = 0x7f3c_a9d1_5be2_4687
 func toWords(words []int64, v *column.Vector) {
 	switch v.Type.Kind() {
 	case types.KindString:
+		kernel.PrefetchText(v.Strings[:len(words)])
 		for i, s := range v.Strings[:len(words)] {
 			if len(s) == 1 { // a flag, without a call
 				words[i] = 1<<56 | int64(s[0])

@@ -99,6 +99,18 @@ func (list Strings) Prefetch(entries []int32) (sum byte) {
 	return sum
 }
 
+// PrefetchText is Strings.Prefetch for strings that may lie anywhere. It reads both their ends.
+//
+//go:noinline
+func PrefetchText(strings []string) (sum byte) {
+	for _, s := range strings {
+		if len(s) > 0 {
+			sum += s[0] + s[len(s)-1]
+		}
+	}
+	return sum
+}
+
 // Prefetch is Strings.Prefetch for plain values.
 //
 //go:noinline
