@@ -111,11 +111,14 @@ func (m *Machine) intersection(operand int, arguments []int, group int) (*trie.I
 // node, the child to bind, the level and the node.
 func (m *Machine) intersect(arguments ...int) bool {
 	key, arguments := arguments[0], arguments[1:]
-	l, _ := m.turn(key)
+	l, first := m.turn(key)
 	if l == nil {
 		return false
 	}
 	x, nodes := m.intersection(key, arguments, 3)
+	if first {
+		x.Prefetch(nodes, take[int32](m, m.n))
+	}
 	satisfied, size := m.satisfied(), m.begin()
 	parents, keys, children := take[int32](m, size)[:0], take[int32](m, size)[:0], m.sites[key].found
 	for i := range children {

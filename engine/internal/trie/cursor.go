@@ -108,13 +108,7 @@ func (c *Cursor) FindAll(parents, keys, slots []int32) {
 		}
 		return
 	}
-	if len(c.offsets) > 0 && len(c.level.Keys) > cost.CachedSlots && changeOften(parents) {
-		for lo := 0; lo < len(keys); lo += searchedTogether {
-			hi := min(lo+searchedTogether, len(keys))
-			c.searchTogether(parents[lo:hi], keys[lo:hi], slots[lo:hi])
-		}
-		return
-	}
+	c.prefetch(parents, slots)
 	for i, key := range keys {
 		slots[i] = c.Find(parents[i], key)
 	}
@@ -157,6 +151,17 @@ func (c *Cursor) searchTogether(parents, keys, slots []int32) {
 		differs := uint32(sorted[min(int(slot), len(sorted)-1)]^keys[i]) | uint32(sizes[uint8(i)]-1)
 		slots[i] = slot | int32(-int64(differs)>>63)
 	}
+}
+
+// prefetch reads the middle of some nodes of a large Sorted level, so that the misses on them overlap. It writes to spare.
+func (c *Cursor) prefetch(parents, spare []int32) {
+	if len(c.offsets) == 0 || len(c.level.Keys) <= cost.CachedSlots {
+		return
+	}
+	for i, parent := range parents {
+		spare[i] = min(c.offsets[parent]+(c.offsets[parent+1]-c.offsets[parent])/2, int32(len(c.level.Keys)-1))
+	}
+	kernel.Prefetch(c.level.Keys, spare[:len(parents)])
 }
 
 func (c *Cursor) search(key int32) int32 {

@@ -50,6 +50,13 @@ const lookUpsPerSearch = 24
 // node, or one at most lookUpsPerSearch times larger, which is what makes a join worst-case optimal.
 func (x *Intersection) Run() int { return x.run(x.choose()) }
 
+// Prefetch brings into the cache the nodes of a batch of intersections, given for each cursor. It writes to spare.
+func (x *Intersection) Prefetch(parents [][]int32, spare []int32) {
+	for i, c := range x.cursors {
+		c.prefetch(parents[i], spare)
+	}
+}
+
 // choose enters the Parents, marks those that are worth it, and returns the one to go through.
 func (x *Intersection) choose() int {
 	smallest, restless := math.MaxInt, 0
