@@ -97,7 +97,7 @@ func (s *siblings) makePass() {
 
 // computeSiblings computes those of a block's inputs that can share a pass.
 func (r *Run) computeSiblings(b *logical.Block) {
-	if len(b.Atoms) < 2 {
+	if len(b.Atoms) < 2 || !slices.ContainsFunc(b.Atoms, func(a *logical.Atom) bool { return r.tables[a.Input] == nil }) {
 		return
 	}
 	for _, s := range r.siblingsOf(b) {
