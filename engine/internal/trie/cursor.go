@@ -108,7 +108,13 @@ func (c *Cursor) FindAll(parents, keys, slots []int32) {
 		}
 		return
 	}
-	c.prefetch(parents, slots)
+	if len(c.offsets) > 0 && len(c.level.Keys) > cost.CachedSlots && changeOften(parents) {
+		for lo := 0; lo < len(keys); lo += searchedTogether {
+			hi := min(lo+searchedTogether, len(keys))
+			c.searchTogether(parents[lo:hi], keys[lo:hi], slots[lo:hi])
+		}
+		return
+	}
 	for i, key := range keys {
 		slots[i] = c.Find(parents[i], key)
 	}
