@@ -12,6 +12,7 @@ type scope struct {
 	outer      []value // columns of the enclosing queries
 	visible    []value // what a subquery may use of this query
 	subqueries bool
+	quantified bool // it is that of the subquery of ANY or ALL
 }
 
 func over(values []value) scope { return scope{values: values} }

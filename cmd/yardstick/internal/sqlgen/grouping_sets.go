@@ -5,7 +5,7 @@ import "slices"
 // rolledUp draws a SELECT with grouping sets. Its keys are columns of a subquery, since which expressions are the same
 // key is open, and shows in the NULLs.
 func (g *Generator) rolledUp(want []family, enclosing scope) relation {
-	from, s, _ := g.filtered(pick(g, []int{1, 1, 2}), enclosing)
+	from, s, _ := g.filtered(pick(g, []int{1, 1, 2}), enclosing.forTotals())
 	inner, values := g.namedValues(slices.Concat(want, []family{integer, g.someFamily(s)}), s)
 	keys := values[:g.between(1, min(len(values), 4))]
 	all, some := leaf(list(", ", nodesOf(keys)...).String()), pick(g, keys).String()

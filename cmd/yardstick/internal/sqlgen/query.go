@@ -91,7 +91,7 @@ func (g *Generator) body(want []family, enclosing scope, outermost bool) (relati
 		return r, g.order(r.columns, sortable, true)
 	}
 	g.budget--
-	left, right := g.query(want, enclosing), g.query(want, enclosing)
+	left, right := g.query(want, enclosing.forTotals()), g.query(want, enclosing.forTotals())
 	for i, c := range right.columns {
 		left.columns[i].shape = left.columns[i].shape.merge(c.shape)
 	}

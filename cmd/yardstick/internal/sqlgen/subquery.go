@@ -11,6 +11,15 @@ func (g *Generator) enter(s scope, correlated int) scope {
 	return scope{outer: slices.Concat(s.visible, s.outer)}
 }
 
+// forTotals returns the scope for grouping sets, or for one side of a set operation. If those are correlated under
+// ANY or ALL, DuckDB loses the row that an aggregate of no rows has, which it gives when they are not.
+func (s scope) forTotals() scope {
+	if s.quantified {
+		return scope{}
+	}
+	return s
+}
+
 // subqueryTest draws EXISTS, IN, ANY, ALL or a comparison with a scalar subquery.
 func (g *Generator) subqueryTest(s scope) value {
 	x := g.atom(g.someFamily(s), s)
@@ -23,7 +32,9 @@ func (g *Generator) subqueryTest(s scope) value {
 	case 3, 4:
 		return truth("({} "+g.comparison()+" {})", x.node, g.scalarSubquery(x.family, s).node)
 	case 5, 6, 7:
-		return truth("({} "+g.comparison()+g.oneOf(" ANY| ALL")+" ({}))", x.node, g.query([]family{x.family}, g.enter(s, 45)).node)
+		enclosing := g.enter(s, 45)
+		enclosing.quantified = true
+		return truth("({} "+g.comparison()+g.oneOf(" ANY| ALL")+" ({}))", x.node, g.query([]family{x.family}, enclosing).node)
 	case 8:
 		row, want := []value{x}, []family{x.family}
 		for range g.between(1, 2) {
