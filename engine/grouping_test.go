@@ -83,3 +83,11 @@ func TestAJoinOnAnExpressionGetsAnIndexUnlessItHasALiteral(t *testing.T) {
 		}
 	}
 }
+
+func TestAScalarSubqueryFiltersBeforeTheJoin(t *testing.T) {
+	e := withFacts(t)
+	const join = "SELECT count(*) FROM fact JOIN dim ON dim.id = d WHERE "
+	expectWithin(t, e, 2000, join+"fact.id = (SELECT DISTINCT region FROM dim WHERE id = 7)", "1")
+	expectWithin(t, e, 2000, join+"fact.id < (SELECT max(region) + 4 FROM dim)", "5")
+	expect(t, e, join+"fact.id < (SELECT max(region) FROM dim WHERE id < 0)", "0")
+}

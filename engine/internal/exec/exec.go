@@ -32,7 +32,8 @@ type Query struct {
 	mu       sync.Mutex
 	blocks   map[variant]*planned
 	eager    map[eagerForm]*logical.Block
-	siblings map[*logical.Block][]*siblings // by the block that reads them
+	latest   map[*logical.Block]*logical.Block // with constants for its scalar subqueries
+	siblings map[*logical.Block][]*siblings    // by the block that reads them
 
 	counted    sync.Once
 	userCounts map[logical.Relation]int

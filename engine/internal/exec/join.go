@@ -35,6 +35,12 @@ func (r *Run) join(b *logical.Block, w want) *execution {
 func (r *Run) joinTables(b *logical.Block, tables []*storage.Table, w want) *execution {
 	timer := r.View.Clock
 	defer timer.Enter(timer.Enter(clock.Reduce))
+	if original := b; !w.eager {
+		b = r.withScalars(b, tables)
+		if r.planned == original {
+			r.planned = b
+		}
+	}
 	// Filters are computed ahead only for a join. One that may stop early does without, if it can.
 	stops := !b.Grouped && w.limit != noLimit
 	v := variant{block: b, ahead: len(b.Atoms) > 1 && !stops, stops: stops}
