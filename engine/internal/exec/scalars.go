@@ -8,6 +8,7 @@ import (
 	"github.com/trefoil-engine/trefoil/engine/internal/cost"
 	"github.com/trefoil-engine/trefoil/engine/internal/hypergraph"
 	"github.com/trefoil-engine/trefoil/engine/internal/logical"
+	"github.com/trefoil-engine/trefoil/engine/internal/scalar"
 	"github.com/trefoil-engine/trefoil/engine/internal/storage"
 )
 
@@ -33,18 +34,37 @@ func (r *Run) withScalars(b *logical.Block, tables []*storage.Table) *logical.Bl
 	for i, e := range b.Where {
 		atoms := hypergraph.AtomsOf(e)
 		others := slices.DeleteFunc(slices.Clone(atoms), isScalar)
-		if len(atoms) < 2 || len(others) != 1 || tables[others[0]].Rows < cost.SampledRows || logical.EffectsOf(e) != 0 || isInnerKey(b, e) {
+		if len(atoms) < 2 || len(others) != 1 || tables[others[0]].Rows < cost.SampledRows || isInnerKey(b, e) {
+			continue
+		}
+		filter := folded(constants.Apply(e), map[*logical.Expr]*logical.Expr{})
+		if logical.EffectsOf(filter) != 0 {
 			continue
 		}
 		if where == nil {
 			where = slices.Clone(b.Where)
 		}
-		where[i] = constants.Apply(e)
+		where[i] = filter
 	}
 	if where == nil {
 		return b
 	}
 	return r.withWhere(b, where)
+}
+
+// folded returns an expression with its operations on constants worked out, unless they fail.
+func folded(e *logical.Expr, done map[*logical.Expr]*logical.Expr) *logical.Expr {
+	if len(e.Args) == 0 {
+		return e
+	}
+	if done[e] == nil {
+		args := make([]*logical.Expr, len(e.Args))
+		for i, arg := range e.Args {
+			args[i] = folded(arg, done)
+		}
+		done[e] = scalar.Rebuild(e, args)
+	}
+	return done[e]
 }
 
 // isInnerKey reports whether reduction passes a condition along already, as a semi-join.
