@@ -11,7 +11,11 @@ func (g *Generator) rolledUp(want []family, enclosing scope) relation {
 	all, some := leaf(list(", ", nodesOf(keys)...).String()), pick(g, keys).String()
 	sets := form(g.oneOf("ROLLUP ({})|ROLLUP ({})|CUBE ({})|"+some+", ROLLUP ({})|GROUPING SETS (({}), ())|"+
 		"GROUPING SETS ({}, "+some+")|GROUPING SETS ((), ROLLUP (({}), "+some+"))"), all)
-	groups := slices.Concat(keys, []value{shape{family: integer, bound: 16, capacity: 9e18}.of(form("grouping({})", all))})
+	which := form("grouping({})", all)
+	if len(enclosing.forTotals().outer) > 0 { // DuckDB loses it in a correlated total of no rows
+		which = leaf("CAST(1 AS BIGINT)")
+	}
+	groups := slices.Concat(keys, []value{shape{family: integer, bound: 16, capacity: 9e18}.of(which)})
 	for _, f := range want {
 		groups = append(groups, g.aggregate(f, over(values)))
 	}
